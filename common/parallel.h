@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <thread>
+#include <vector>
+
+namespace tellascope {
+
+inline unsigned core_count() { return std::max(1U, std::thread::hardware_concurrency()); }
+
+/// Calls `work(i)` for every i below `count`, on up to `threads` threads. Rethrows a failure.
+template <typename Work>
+void parallel_for(size_t count, unsigned threads, const Work& work) {
+  std::atomic<size_t> next = 0;
+  const auto drain = [&] {
+    try {
+      for (size_t i = next++; i < count; i = next++) work(i);
+    } catch (...) {
+      next = count;
+      throw;
+    }
+  };
+  std::vector<std::future<void>> helpers;
+  for (size_t i = 1; i < std::min<size_t>(threads, count); ++i) {
+    helpers.push_back(std::async(std::launch::async, drain));
+  }
+  drain();
+  for (auto& helper : helpers) helper.get();
+}
+
+/// Sorts in place on two threads.
+template <typename Item, typename Less>
+void parallel_sort(std::vector<Item>& items, Less less) {
+  const auto middle = items.begin() + items.size() / 2;
+  std::nth_element(items.begin(), middle, items.end(), less);
+  parallel_for(2, 2, [&](size_t half) {
+    std::sort(half == 0 ? items.begin() : middle, half == 0 ? middle : items.end(), less);
+  });
+}
+
+}  // namespace tellascope
