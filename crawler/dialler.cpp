@@ -1,0 +1,103 @@
+#include "crawler/dialler.h"
+
+namespace tellascope::crawler {
+
+Dialler::Dialler(const Settings& settings, const Admission& admission, Network& network,
+                 Counts& counts, std::function<LinkId(const Endpoint&)> dial)
+    : settings_(settings),
+      admission_(admission),
+      network_(network),
+      counts_(counts),
+      dial_(std::move(dial)) {}
+
+bool Dialler::learn(const Endpoint& host, Micros now) {
+  const bool allowed = settings_.dial_rules.may_dial_learned(host);
+  counts_.add(allowed ? "hosts: learned" : "hosts: not to be dialled");
+  if (allowed) hosts_.add(host, now);
+  return allowed;
+}
+
+bool Dialler::wants_links() const {
+  return !admission_.full() && 4 * learned_links_ < 3 * settings_.max_connections;
+}
+
+void Dialler::tick(Micros now) {
+  now_ = now;
+  for (const HostPort& name : settings_.peers) {
+    NamedPeer& peer = named_[name];
+    if (peer.busy || peer.due > now || admission_.full()) continue;
+    peer.busy = true;
+    if (const auto address = Address::parse(name.host)) {
+      dial_named(name, {{*address, name.port}});
+    } else {
+      network_.resolve(name, [this, name](const auto& addresses) { dial_named(name, addresses); });
+    }
+  }
+  pace_.refill(now, learned_dials_per_second, 1);
+  while (wants_links() && pace_.has_tokens() && hosts_.has_due(now)) {
+    dial_learned(*hosts_.take_due(now));
+  }
+}
+
+void Dialler::dial_named(const HostPort& name, const std::vector<Endpoint>& addresses) {
+  if (addresses.empty()) {
+    counts_.add("dials failed: name not found");
+    retry_named(name, false);
+    return;
+  }
+  // Each failure moves on to the name's next address.
+  const Endpoint host = addresses[named_[name].failures % addresses.size()];
+  if (!settings_.dial_rules.may_dial_named(host)) {
+    counts_.add("dials failed: blocked address");
+    retry_named(name, false);
+  } else if (linked_.contains(host) || !admission_.slot_refusal(host.address).empty()) {
+    retry_named(name, true);
+  } else {
+    track(dial_(host), {host, Attempt::Origin::named, name});
+  }
+}
+
+void Dialler::retry_named(const HostPort& name, bool worked) {
+  NamedPeer& peer = named_[name];
+  if (worked) peer.failures = 0;
+  peer.due = now_ + backoff(peer.failures, one_second, 5 * one_minute);
+  peer.failures += !worked;
+  peer.busy = false;
+}
+
+void Dialler::dial_learned(const Endpoint& host) {
+  // The rules may have been reloaded since the host was learned.
+  if (!settings_.dial_rules.may_dial_learned(host)) {
+    hosts_.report(host, HostCache::Outcome::forbidden, now_);
+  } else if (linked_.contains(host) || !admission_.slot_refusal(host.address).empty()) {
+    hosts_.report(host, HostCache::Outcome::not_tried, now_);
+  } else {
+    pace_.take(1);
+    ++learned_links_;
+    track(dial_(host), {host, Attempt::Origin::learned});
+  }
+}
+
+void Dialler::track(LinkId id, const Attempt& attempt) {
+  attempts_.emplace(id, attempt);
+  linked_.insert(attempt.host);
+}
+
+void Dialler::on_caller(LinkId id, const Endpoint& host) {
+  track(id, {host, Attempt::Origin::caller});
+}
+
+void Dialler::on_ended(LinkId id, Micros open_for, Micros now) {
+  now_ = now;
+  const auto entry = attempts_.extract(id);
+  if (!entry) return;
+  const auto& [host, origin, name] = entry.mapped();
+  const bool worked = open_for >= lasting_link;
+  linked_.erase(linked_.find(host));
+  if (origin == Attempt::Origin::named) retry_named(name, worked);
+  if (origin != Attempt::Origin::learned) return;
+  --learned_links_;
+  hosts_.report(host, worked ? HostCache::Outcome::worked : HostCache::Outcome::failed, now);
+}
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "common/counts.h"
+#include "crawler/admission.h"
+#include "crawler/host_cache.h"
+#include "crawler/network.h"
+#include "crawler/token_bucket.h"
+
+namespace tellascope::crawler {
+
+/// Chooses whom to dial, and when: the peers that the user named, then learned hosts.
+class Dialler {
+ public:
+  static constexpr double learned_dials_per_second = 20;
+  /// A link that ends sooner counts as a failure, or a peer that hangs up would be hammered.
+  static constexpr Micros lasting_link = 30 * one_second;
+
+  Dialler(const Settings& settings, const Admission& admission, Network& network, Counts& counts,
+          std::function<LinkId(const Endpoint&)> dial);
+
+  /// The only way in for an address from a peer, a host cache or a saved file.
+  bool learn(const Endpoint& host, Micros now);
+  void tick(Micros now);
+  /// Notes that the peer on an incoming link listens at `host`, so that it is not dialled too.
+  void on_caller(LinkId id, const Endpoint& host);
+  /// `open_for` is 0 for a link that never opened.
+  void on_ended(LinkId id, Micros open_for, Micros now);
+
+  /// Learned hosts may fill three quarters of the slots. The rest wait for callers.
+  bool wants_links() const;
+  const HostCache& hosts() const { return hosts_; }
+
+ private:
+  struct NamedPeer {
+    int failures = 0;
+    Micros due = 0;
+    bool busy = false;
+  };
+  struct Attempt {
+    Endpoint host;
+    enum class Origin { named, learned, caller } origin;
+    HostPort name;
+  };
+  void dial_named(const HostPort& name, const std::vector<Endpoint>& addresses);
+  void retry_named(const HostPort& name, bool worked);
+  void dial_learned(const Endpoint& host);
+  void track(LinkId id, const Attempt& attempt);
+
+  const Settings& settings_;
+  const Admission& admission_;
+  Network& network_;
+  Counts& counts_;
+  std::function<LinkId(const Endpoint&)> dial_;
+  Micros now_ = 0;
+  HostCache hosts_;
+  TokenBucket pace_;
+  std::map<HostPort, NamedPeer> named_;
+  std::map<LinkId, Attempt> attempts_;
+  std::multiset<Endpoint> linked_;
+  size_t learned_links_ = 0;
+};
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,160 @@
+#include "crawler/io/bootstrap.h"
+
+#include <curl/curl.h>
+#include <netdb.h>
+#include <poll.h>
+
+#include "common/console.h"
+#include "common/error.h"
+#include "crawler/host_cache.h"
+#include "crawler/wire/control.h"
+#include "crawler/wire/message.h"
+#include "crawler/wire/web_cache.h"
+
+namespace tellascope::crawler {
+namespace {
+
+Endpoint endpoint_of(const sockaddr& address) {
+  ByteReader reader({reinterpret_cast<const char*>(&address),
+                     address.sa_family == AF_INET ? sizeof(sockaddr_in) : sizeof(sockaddr_in6)});
+  reader.take(sizeof address.sa_family);
+  const uint16_t port = reader.be16();
+  const uint32_t ipv4_or_flow = reader.be32();
+  return {address.sa_family == AF_INET ? Address::v4(ipv4_or_flow) : reader.read<Address>(), port};
+}
+
+struct WebRequest {
+  const DialRules& rules;
+  const std::atomic<bool>& cancelled;
+  std::unique_ptr<CURL, void (*)(CURL*)> curl{curl_easy_init(), curl_easy_cleanup};
+  std::string body;
+  bool forbidden = false;
+
+  // The user named the cache, but not wherever it redirects to.
+  static curl_socket_t open_socket(WebRequest* self, curlsocktype, curl_sockaddr* address) {
+    long redirects = 0;
+    curl_easy_getinfo(self->curl.get(), CURLINFO_REDIRECT_COUNT, &redirects);
+    const Endpoint host = endpoint_of(address->addr);
+    self->forbidden =
+        !(redirects == 0 ? self->rules.may_dial_named(host) : self->rules.may_dial_learned(host));
+    if (self->forbidden) return CURL_SOCKET_BAD;
+    return socket(address->family, address->socktype | SOCK_CLOEXEC, address->protocol);
+  }
+
+  static size_t receive(const char* data, size_t /*one*/, size_t size, WebRequest* self) {
+    return self->body.append(data, size).size() <= 65536 ? size : 0;
+  }
+
+  static int progress(WebRequest* self, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
+    return self->cancelled;
+  }
+};
+
+std::vector<Endpoint> ask_web_cache(const std::string& url, const DialRules& rules,
+                                    const std::atomic<bool>& cancelled) {
+  WebRequest request{rules, cancelled};
+  CURL* const curl = request.curl.get();
+  // Caches of version 1 read "hostfile", and those of version 2 read "get".
+  const std::string full_url =
+      fmt::format("{}{}hostfile=1&get=1&net=gnutella&client=TELL&version={}", url,
+                  url.find('?') == std::string::npos ? '?' : '&', TELLASCOPE_VERSION);
+  curl_easy_setopt(curl, CURLOPT_URL, full_url.c_str());
+  curl_easy_setopt(curl, CURLOPT_USERAGENT, "Tellascope/" TELLASCOPE_VERSION);
+  curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
+  curl_easy_setopt(curl, CURLOPT_PROXY, "");
+  curl_easy_setopt(curl, CURLOPT_FOLLOWLOCATION, 1L);
+  curl_easy_setopt(curl, CURLOPT_MAXREDIRS, 3L);
+  curl_easy_setopt(curl, CURLOPT_TIMEOUT, 20L);
+  curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+  curl_easy_setopt(curl, CURLOPT_FAILONERROR, 1L);
+  curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
+  curl_easy_setopt(curl, CURLOPT_OPENSOCKETFUNCTION, WebRequest::open_socket);
+  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, WebRequest::receive);
+  curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, WebRequest::progress);
+  for (const CURLoption data : {CURLOPT_OPENSOCKETDATA, CURLOPT_WRITEDATA, CURLOPT_XFERINFODATA}) {
+    curl_easy_setopt(curl, data, &request);
+  }
+  if (const CURLcode status = curl_easy_perform(curl); status != CURLE_OK) {
+    throw Error("{}", request.forbidden ? "it leads to an address that may not be dialled"
+                                        : curl_easy_strerror(status));
+  }
+  return wire::parse_web_cache_reply(request.body);
+}
+
+std::vector<Endpoint> ask_udp_address(const addrinfo& address, const std::atomic<bool>& cancelled) {
+  // Connected, so that nobody else's datagrams are read.
+  const Descriptor udp(socket(address.ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  const auto guid = random_value<Guid>();
+  if (connect(udp.get(), address.ai_addr, address.ai_addrlen) != 0 ||
+      !write_all(udp.get(), wire::encode_message({guid}, wire::encode_host_request()))) {
+    return {};
+  }
+  std::string datagram(65536, '\0');
+  std::string inflated;
+  for (const Micros deadline = steady_time() + 5 * one_second;
+       !cancelled && steady_time() < deadline;) {
+    pollfd waiting{udp.get(), POLLIN, 0};
+    if (::poll(&waiting, 1, 100) <= 0) continue;
+    const ssize_t size = recv(udp.get(), datagram.data(), datagram.size(), MSG_DONTWAIT);
+    if (size < 0) break;
+    const auto reply = wire::parse_datagram(Bytes(datagram).substr(0, size), inflated);
+    if (!reply || reply->header.guid != guid || reply->header.type != wire::MessageType::pong)
+      continue;
+    if (const auto pong = wire::parse_pong(reply->payload)) return pong->packed_hosts;
+  }
+  return {};
+}
+
+std::vector<Endpoint> ask_udp_cache(const HostPort& name, const DialRules& rules,
+                                    const std::atomic<bool>& cancelled) {
+  const addrinfo hints{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_DGRAM};
+  addrinfo* found = nullptr;
+  const int status =
+      getaddrinfo(name.host.c_str(), std::to_string(name.port).c_str(), &hints, &found);
+  if (status != 0) throw Error("{}", gai_strerror(status));
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, freeaddrinfo);
+  std::vector<Endpoint> hosts;
+  for (; found && hosts.empty(); found = found->ai_next) {
+    if (rules.may_dial_named(endpoint_of(*found->ai_addr)))
+      hosts = ask_udp_address(*found, cancelled);
+  }
+  return hosts;
+}
+
+}  // namespace
+
+std::vector<Endpoint> Bootstrap::finish(Micros now) {
+  Schedule& schedule = schedules_[asked_];
+  try {
+    std::vector<Endpoint> hosts = request_.get();
+    if (hosts.empty()) throw Error("it named no hosts");
+    note("host cache {} named {} hosts", asked_, hosts.size());
+    schedule = {0, now + rest_after_success_};
+    return hosts;
+  } catch (const Error& error) {
+    warn("host cache {}: {}", asked_, error.what());
+    schedule.due = now + backoff(schedule.failures++, one_minute, 6 * one_hour);
+    return {};
+  }
+}
+
+std::vector<Endpoint> Bootstrap::poll(const Settings& settings, bool needs_hosts, Micros now) {
+  if (request_.valid()) {
+    const bool ready = request_.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    return ready ? finish(now) : std::vector<Endpoint>();
+  }
+  // Caches are run by volunteers, who ask not to be polled often.
+  const auto start = [&](const std::string& name, Micros rest, auto ask, const auto& cache) {
+    if (!needs_hosts || request_.valid() || schedules_[name].due > now) return;
+    asked_ = name;
+    rest_after_success_ = rest;
+    request_ =
+        std::async(std::launch::async, ask, cache, settings.dial_rules, std::cref(cancelled_));
+  };
+  for (const HostPort& cache : settings.udp_caches)
+    start(cache.to_string(), 10 * one_minute, ask_udp_cache, cache);
+  for (const std::string& url : settings.web_caches) start(url, one_hour, ask_web_cache, url);
+  return {};
+}
+
+}  // namespace tellascope::crawler

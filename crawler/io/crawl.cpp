@@ -1,0 +1,174 @@
+#include "crawler/io/crawl.h"
+
+#include <csignal>
+
+#include "common/console.h"
+#include "common/error.h"
+#include "crawler/io/bootstrap.h"
+#include "crawler/io/event_loop.h"
+#include "crawler/io/log_folder.h"
+#include "crawler/log/redact.h"
+#include "crawler/metrics.h"
+
+namespace tellascope::crawler {
+namespace {
+
+constexpr uint16_t gnutella_port = 6346;
+
+Endpoint bind_links(EventLoop& loop, const Settings& settings) {
+  if (settings.listen) {
+    const Address& address = settings.listen->address;
+    if (address != Address{} && address != Address::v4(0)) loop.set_source(address);
+    return loop.listen(*settings.listen);
+  }
+  try {
+    return loop.listen({Address{}, gnutella_port});
+  } catch (const Error&) {
+    // The machine may have no IPv6.
+    return loop.listen({Address::v4(0), gnutella_port});
+  }
+}
+
+std::string redaction_key(const Settings& settings, const LogFolder& folder) {
+  if (!settings.redact) return {};
+  return load_or_create_key(settings.redact_key.empty() ? (folder.path() / "redact.key").string()
+                                                        : settings.redact_key);
+}
+
+class Crawler {
+ public:
+  Crawler(const std::function<Settings()>& load, const Settings& settings)
+      : load_(load),
+        folder_(settings.out),
+        listening_(bind_links(loop_, settings)),
+        metrics_(serve_metrics(settings)),
+        key_(redaction_key(settings, folder_)),
+        log_(folder_.path(), random_value<uint64_t>() >> 1,
+             settings.redact ? log::Redactor::key_id(key_) : 0, settings.segments),
+        redactor_(key_, log_),
+        ultrapeer_(settings, listening_.port, clock_, loop_,
+                   settings.redact ? static_cast<log::RecordSink&>(redactor_) : log_) {}
+
+  void run() {
+    loop_.on_signal([this](int number) { on_signal(number); });
+    loop_.every(Ultrapeer::tick_interval, [this] { tick(); });
+    loop_.every(log::LogWriter::flush_interval, [this] { log_.flush(); });
+    loop_.every(5 * one_minute, [this] { folder_.save_hosts(ultrapeer_.hosts().best_first()); });
+    ultrapeer_.learn(folder_.load_hosts());
+    announce();
+    loop_.run(ultrapeer_);
+
+    log_.close();
+    folder_.save_hosts(ultrapeer_.hosts().best_first());
+    const log::LogWriter::Status status = log_.status();
+    note("stopped: {}", render_status(ultrapeer_, status));
+    if (!status.failure.empty()) {
+      throw Error("{}: the end of the log could not be written: {}", settings().out,
+                  status.failure);
+    }
+    note("next: tellascope ingest STUDY.db {}", settings().out);
+  }
+
+ private:
+  const Settings& settings() const { return ultrapeer_.settings(); }
+
+  std::optional<Endpoint> serve_metrics(const Settings& initial) {
+    if (!initial.metrics) return std::nullopt;
+    try {
+      return loop_.serve_http(*initial.metrics,
+                              [this](std::string_view path) { return answer(path); });
+    } catch (const Error& error) {
+      if (initial.metrics_required) throw;
+      warn("{}; no metrics are served, so choose a port with --metrics", error.what());
+      return std::nullopt;
+    }
+  }
+
+  HttpReply answer(std::string_view path) const {
+    const log::LogWriter::Status status = log_.status();
+    if (path == "/metrics") return {200, render_metrics(ultrapeer_, status)};
+    if (path != "/healthz") return {404, "try /metrics or /healthz\n"};
+    if (status.failure.empty()) return {200, "ok\n"};
+    return {503, fmt::format("not logging: {}\n", status.failure)};
+  }
+
+  void announce() const {
+    const uint64_t descriptors = raise_descriptor_limit();
+    folder_.announce(listening_, metrics_);
+    note("listening on {}, logging to {}{}", listening_.to_string(), settings().out,
+         settings().redact ? " (redacted)" : "");
+    if (metrics_) note("metrics at http://{}/metrics", metrics_->to_string());
+    if (descriptors < settings().max_connections + 64) {
+      warn("only {} files may be open, too few for {} links; raise ulimit -n", descriptors,
+           settings().max_connections);
+    }
+    if (settings().ask_in_band)
+      warn("--ask-in-band changes the queries it relays: this is not passive");
+    if (settings().peers.empty() && settings().web_caches.empty() &&
+        settings().udp_caches.empty() && ultrapeer_.hosts().size() == 0) {
+      note("no --peer, --gwebcache or --udp-host-cache was given: waiting for peers to call");
+    }
+  }
+
+  void tick() {
+    ultrapeer_.tick();
+    if (ultrapeer_.stopped()) loop_.stop();
+    const Micros now = clock_.steady();
+    if (settings().duration > 0 && now - started_at_ >= settings().duration) {
+      ultrapeer_.begin_stop("duration reached");
+    }
+    ultrapeer_.learn(bootstrap_.poll(settings(), ultrapeer_.needs_hosts(), now));
+    if (settings().status_interval > 0 && now - status_at_ >= settings().status_interval) {
+      status_at_ = now;
+      note("{}", render_status(ultrapeer_, log_.status()));
+    }
+  }
+
+  void on_signal(int number) {
+    if (number != SIGHUP) {
+      ultrapeer_.begin_stop(number == SIGTERM ? "SIGTERM" : "SIGINT");
+      return;
+    }
+    try {
+      Settings fresh = load_();
+      const auto fixed = [](auto& s) {
+        return std::tie(s.out, s.listen, s.metrics, s.redact, s.redact_key);
+      };
+      if (fixed(fresh) != fixed(settings())) {
+        warn("changes to out, listen, metrics, redact and redact-key need a restart");
+        fixed(fresh) = fixed(settings());
+      }
+      log_.set_limits(fresh.segments);
+      ultrapeer_.reload(std::move(fresh));
+      note("reloaded the settings");
+    } catch (const Error& error) {
+      warn("kept the old settings: {}", error.what());
+    }
+  }
+
+  const std::function<Settings()>& load_;
+  Clock clock_;
+  LogFolder folder_;
+  EventLoop loop_;
+  Endpoint listening_;
+  std::optional<Endpoint> metrics_;
+  std::string key_;
+  log::LogWriter log_;
+  log::Redactor redactor_;
+  Ultrapeer ultrapeer_;
+  Bootstrap bootstrap_;
+  Micros started_at_ = clock_.steady();
+  Micros status_at_ = started_at_;
+};
+
+}  // namespace
+
+void crawl(const std::function<Settings()>& load) {
+  // A closed pipe on standard error must not end a crawl of months.
+  std::signal(SIGPIPE, SIG_IGN);
+  const Settings settings = load();
+  stamp_notices();
+  Crawler(load, settings).run();
+}
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "common/counts.h"
+#include "common/time.h"
+#include "crawler/wire/message.h"
+
+// The records of a capture log. docs/log-format.md specifies their bytes.
+namespace tellascope::log {
+
+using LinkId = uint64_t;
+
+struct MessageReceived {
+  LinkId link = 0;
+  wire::Message message;
+};
+
+struct LinkOpened {
+  LinkId link = 0;
+  Endpoint peer;
+  bool outgoing = false;
+  bool leaf = false;
+  bool tls = false;
+  bool deflated = false;
+  Bytes user_agent;
+};
+
+struct LinkClosed {
+  LinkId link = 0;
+  Bytes reason;
+};
+
+/// Something that happened to the crawler: "start", "stop", "reload" or "clock step".
+struct Event {
+  Bytes kind;
+  Bytes detail;
+};
+
+/// Says that the crawler was listening from `since` until this record's time.
+struct Heartbeat {
+  Micros since = 0;
+  uint64_t links = 0;
+  /// Totals since the run began, so that a lost heartbeat loses no count.
+  Counts totals;
+};
+
+/// Says that what was heard from `since` until this record's time could not be written.
+struct Loss {
+  Micros since = 0;
+  uint64_t messages = 0;
+  Bytes cause;
+};
+
+/// A record of a kind added after this version, which readers skip.
+struct UnknownRecord {};
+
+struct Record {
+  Micros time = 0;
+  std::variant<UnknownRecord, MessageReceived, LinkOpened, LinkClosed, Event, Heartbeat, Loss> body;
+};
+
+/// The records of one frame, encoded.
+class RecordBuffer {
+ public:
+  void append(const Record& record);
+
+  Bytes bytes() const { return bytes_; }
+  uint64_t messages() const { return messages_; }
+  Micros first_time() const { return first_time_; }
+  Micros last_time() const { return last_time_; }
+
+ private:
+  std::string bytes_;
+  std::string body_;
+  uint64_t messages_ = 0;
+  Micros first_time_ = 0;
+  Micros last_time_ = 0;
+};
+
+/// Decodes the records of one frame. They are views of its bytes.
+class RecordReader {
+ public:
+  explicit RecordReader(Bytes bytes) : reader_(bytes) {}
+
+  /// Nothing at the end, or at a malformed record.
+  std::optional<Record> next();
+  bool malformed() const { return malformed_; }
+
+ private:
+  ByteReader reader_;
+  Micros time_ = 0;
+  bool malformed_ = false;
+};
+
+}  // namespace tellascope::log

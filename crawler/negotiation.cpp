@@ -1,0 +1,71 @@
+#include "crawler/negotiation.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace tellascope::crawler {
+namespace {
+
+constexpr std::string_view tls_token = "TLS/1.0";
+constexpr size_t max_user_agent_size = 200;
+
+}  // namespace
+
+std::string Negotiation::connect(wire::HeaderBlock own) const {
+  own.first_line = wire::connect_line;
+  if (deflate_) own.add("Accept-Encoding", "deflate");
+  if (may_upgrade_) own.add("Upgrade", tls_token);
+  return own.encode();
+}
+
+std::string Negotiation::objection(const wire::HeaderBlock& block) const {
+  if (block.sends_gnutella2()) return "Gnutella2";
+  if (!outgoing_ && !introduced_) return block.is_connect() ? "" : "not Gnutella";
+  const auto status = block.status();
+  if (!status) return "not Gnutella";
+  if (*status == 200) return "";
+  // Only the usual codes are named, which keeps a peer from inventing counters.
+  const bool usual = *status == 204 || *status == 403 || *status == 409 || *status == 503;
+  return usual ? fmt::format("refused by peer ({})", *status) : "refused by peer";
+}
+
+void Negotiation::read_introduction(const wire::HeaderBlock& block) {
+  terms_.deflate_out = deflate_ && block.lists("Accept-Encoding", "deflate");
+  terms_.upgrade_to_tls = may_upgrade_ && block.lists("Upgrade", tls_token);
+  terms_.sends_route_table = !block.get("X-Query-Routing").empty();
+  terms_.wants_route_table = !block.get("X-Ultrapeer-Query-Routing").empty();
+  terms_.user_agent = block.get("User-Agent").substr(0, max_user_agent_size);
+  for (const std::string_view name : {"Listen-IP", "Node", "X-My-Address"}) {
+    const std::string value = block.get(name);
+    if (!terms_.listens_at) terms_.listens_at = Endpoint::parse(value.substr(0, value.find(',')));
+  }
+}
+
+std::string Negotiation::accept(const wire::HeaderBlock& block, wire::HeaderBlock own) {
+  const bool introduction = !std::exchange(introduced_, true);
+  if (introduction) read_introduction(block);
+  // An ultrapeer may become a leaf in the last step.
+  if (block.lists("X-Ultrapeer", "false")) terms_.leaf = true;
+  if (block.is_legacy()) {
+    done_ = true;
+    terms_ = {};
+    return outgoing_ ? "" : std::string(wire::legacy_accept);
+  }
+  done_ = outgoing_ || !introduction;
+  if (done_) {
+    terms_.deflate_in = block.sends_deflate();
+    terms_.upgrade_to_tls = terms_.upgrade_to_tls && block.lists("Connection", "upgrade");
+  }
+  if (!introduction) return {};
+
+  if (outgoing_) own.headers.clear();
+  own.first_line = wire::accept_line;
+  if (!outgoing_ && deflate_) own.add("Accept-Encoding", "deflate");
+  if (terms_.deflate_out) own.add("Content-Encoding", "deflate");
+  if (terms_.upgrade_to_tls && !outgoing_) own.add("Upgrade", tls_token);
+  if (terms_.upgrade_to_tls) own.add("Connection", "Upgrade");
+  return own.encode();
+}
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <boost/unordered/unordered_flat_map.hpp>
+
+#include "common/digest.h"
+#include "crawler/network.h"
+
+namespace tellascope::crawler {
+
+/// The link on which each GUID was seen. Entries last one to two generations, and a generation
+/// ends early when it is full, so that no rate of traffic makes the table grow without bound.
+class RecentRoutes {
+ public:
+  static constexpr Micros generation_time = 10 * one_minute;
+  static constexpr size_t generation_size = 800'000;
+
+  std::optional<LinkId> find(const Guid& guid) const {
+    for (const Table* table : {&young_, &old_}) {
+      if (const auto entry = table->find(guid); entry != table->end()) return entry->second;
+    }
+    return std::nullopt;
+  }
+
+  void remember(const Guid& guid, LinkId link, Micros now) {
+    if (young_.size() >= generation_size || now - born_at_ >= generation_time) {
+      old_ = std::exchange(young_, {});
+      born_at_ = now;
+    }
+    young_[guid] = link;
+  }
+
+ private:
+  using Table = boost::unordered_flat_map<Guid, LinkId, BytesHash>;
+  Table young_;
+  Table old_;
+  Micros born_at_ = 0;
+};
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "crawler/dial_rules.h"
+#include "crawler/log/segment_writer.h"
+#include "crawler/negotiation.h"
+
+namespace tellascope::crawler {
+
+/// setting_specs() explains each of these, and holds its default.
+struct Settings {
+  std::string out;
+  std::optional<Endpoint> listen;
+  std::optional<Endpoint> advertise;
+  std::optional<Endpoint> metrics;
+  bool metrics_required = false;
+  Micros duration = 0;
+  Micros status_interval = 0;
+  std::string contact;
+
+  std::vector<HostPort> peers;
+  std::vector<std::string> web_caches;
+  std::vector<HostPort> udp_caches;
+  DialRules dial_rules;
+
+  size_t max_connections = 0;
+  size_t max_per_address = 0;
+  LinkOptions link;
+  Micros handshake_timeout = 0;
+  Micros idle_timeout = 0;
+  Micros quiet_timeout = 0;
+
+  size_t max_ttl = 0;
+  size_t max_fanout = 0;
+  uint64_t bandwidth = 0;
+  uint64_t link_bandwidth = 0;
+  size_t link_query_rate = 0;
+  bool ask_in_band = false;
+
+  log::SegmentLimits segments;
+  bool redact = false;
+  std::string redact_key;
+};
+
+/// A flag of `crawl`, which is also a key of its config file.
+struct SettingSpec {
+  enum class Kind { value, list, flag };
+  std::string_view name;
+  std::string_view placeholder;
+  std::string_view default_value;
+  std::string_view help;
+  Kind kind = Kind::value;
+};
+std::span<const SettingSpec> setting_specs();
+
+/// The values given on the command line, by name. A flag's value is "yes".
+using SettingValues = std::map<std::string, std::vector<std::string>, std::less<>>;
+
+/// Defaults, overridden by the config file if one is named, overridden by `flags`.
+Settings load_settings(const SettingValues& flags, const std::string& config_path = "");
+
+/// The settings that shape what is measured, as one line for the log.
+std::string describe(const Settings& settings);
+
+}  // namespace tellascope::crawler

@@ -1,0 +1,309 @@
+#include "crawler/ultrapeer.h"
+
+#include "common/console.h"
+#include "common/text.h"
+
+namespace tellascope::crawler {
+
+Ultrapeer::Ultrapeer(Settings settings, uint16_t listen_port, const Clock& clock, Network& network,
+                     log::RecordSink& sink)
+    : settings_(std::move(settings)),
+      listen_port_(listen_port),
+      network_(network),
+      journal_(clock, sink),
+      now_(journal_.read_clock()),
+      admission_(settings_),
+      router_(settings_, journal_.counts()),
+      dialler_(settings_, admission_, network, journal_.counts(), [this](const Endpoint& host) {
+        Connection& dialled = create(host, true);
+        take_slot(dialled);
+        if (!stop_reason_.empty()) dialled.link.close("crawler stopping");
+        network_.dial(dialled.link.id(), host);
+        return dialled.link.id();
+      }) {
+  journal_.event("start", describe(settings_));
+}
+
+Ultrapeer::Connection& Ultrapeer::create(const Endpoint& peer, bool outgoing) {
+  const LinkId id = ++last_id_;
+  admission_.add_socket(peer.address);
+  Link link(id, peer, outgoing, settings_.link, *this, network_);
+  return *(connections_[id] = std::make_unique<Connection>(Connection{std::move(link), now_}));
+}
+
+void Ultrapeer::take_slot(Connection& connection) {
+  connection.has_slot = true;
+  admission_.add_slot(connection.link.peer().address);
+}
+
+void Ultrapeer::remove(LinkId id, std::string_view reason) {
+  Connection& ended = connection(id);
+  const Link& link = ended.link;
+  if (!link.close_reason().empty()) reason = link.close_reason();
+  count_traffic(ended);
+  if (ended.opened_at) {
+    router_.remove(link);
+    journal_.link_closed(link, reason);
+  } else {
+    journal_.counts().add(
+        fmt::format("{} failed: {}", link.outgoing() ? "dials" : "calls", reason));
+  }
+  admission_.remove(link.peer().address, ended.has_slot);
+  dialler_.on_ended(id, now_ - ended.opened_at.value_or(now_), now_);
+  connections_.erase(id);
+}
+
+std::optional<LinkId> Ultrapeer::on_accepted(const Endpoint& peer, const Address& local) {
+  now_ = journal_.read_clock();
+  const std::string_view refusal =
+      stop_reason_.empty() ? admission_.socket_refusal(peer.address) : "crawler stopping";
+  if (!refusal.empty()) {
+    journal_.counts().add(fmt::format("calls failed: {}", refusal));
+    return std::nullopt;
+  }
+  Link& link = create(peer, false).link;
+  link.start(local);
+  return link.id();
+}
+
+void Ultrapeer::on_connected(LinkId id, const Address& local) { connection(id).link.start(local); }
+
+void Ultrapeer::on_data(LinkId id, Bytes bytes) {
+  now_ = journal_.read_clock();
+  journal_.counts().add("bytes: received", bytes.size());
+  connection(id).link.receive(bytes);
+}
+
+void Ultrapeer::on_writable(LinkId id) { connection(id).link.flush(); }
+
+void Ultrapeer::on_closed(LinkId id, std::string_view reason) {
+  now_ = journal_.read_clock();
+  remove(id, reason);
+}
+
+void Ultrapeer::on_accept_failed(std::string_view reason) {
+  journal_.counts().add(fmt::format("faults: {}", reason));
+  if (accept_warned_at_ && now_ - *accept_warned_at_ < one_minute) return;
+  accept_warned_at_ = now_;
+  warn("cannot accept links: {}", reason);
+}
+
+Endpoint Ultrapeer::own_endpoint(const Link& link) const {
+  return settings_.advertise.value_or(Endpoint{link.local(), listen_port_});
+}
+
+wire::HeaderBlock Ultrapeer::introduce(const Link& link) {
+  wire::HeaderBlock block;
+  block.headers = {
+      {"User-Agent", fmt::format("Tellascope/{} (measurement crawler{}{})", TELLASCOPE_VERSION,
+                                 settings_.contact.empty() ? "" : "; +", settings_.contact)},
+      {"Listen-IP", own_endpoint(link).to_string()},
+      {"Remote-IP", link.peer().address.to_string()},
+      {"GUID", guid_},
+      {"X-Ultrapeer", "True"},
+      {"X-Query-Routing", "0.2"},
+      {"X-Ultrapeer-Query-Routing", "0.1"},
+      {"X-Degree", "32"},
+      {"X-Max-TTL", "4"},
+      {"Pong-Caching", "0.1"},
+      {"Bye-Packet", "0.1"},
+      {"GGEP", "0.5"},
+      {"X-Features", settings_.link.tls == TlsMode::off ? "IP/6.4" : "tls/1.0, IP/6.4"}};
+  std::vector<std::string> others;
+  for (const auto& entry : pongs_.recent(10, UINT8_MAX, now_))
+    others.push_back(entry.pong.host.to_string());
+  if (!link.outgoing() && !others.empty()) block.add("X-Try-Ultrapeers", join(others, ", "));
+  return block;
+}
+
+void Ultrapeer::on_introduction(const Link& /*link*/, const wire::HeaderBlock& block) {
+  if (!block.sends_gnutella2()) learn(block.suggested_hosts());
+}
+
+std::string Ultrapeer::admit(const Link& link, const wire::HeaderBlock& block) {
+  if (block.get("GUID") == guid_) return "link to itself";
+  if (link.outgoing()) return {};
+  const std::string_view refusal = admission_.slot_refusal(link.peer().address);
+  if (refusal.empty()) take_slot(connection(link.id()));
+  return std::string(refusal);
+}
+
+void Ultrapeer::on_open(Link& link) {
+  Connection& opened = connection(link.id());
+  opened.opened_at = opened.heard_at = opened.useful_at = opened.unblocked_at = now_;
+  journal_.link_opened(link);
+  router_.add(link);
+  // Only the port is taken on trust, or a caller could keep us from dialling anyone it names.
+  if (const auto& listens_at = link.terms().listens_at; listens_at && !link.outgoing()) {
+    const Endpoint host{link.peer().address, listens_at->port};
+    dialler_.on_caller(link.id(), host);
+    if (!link.terms().leaf) dialler_.learn(host, now_);
+  }
+  ping(opened);
+}
+
+void Ultrapeer::on_message(Link& link, const wire::Message& message) {
+  using wire::MessageType;
+  Connection& from = connection(link.id());
+  from.heard_at = now_;
+  const MessageType type = message.header.type;
+  if (type == MessageType::query || type == MessageType::query_hit) {
+    from.useful_at = now_;
+    journal_.counts().add(type == MessageType::query ? "received: QUERY" : "received: QUERYHIT");
+    journal_.message(link, message);
+    router_.route(link, message, now_);
+    return;
+  }
+  journal_.counts().add(fmt::format("received: {}", wire::type_name(type)));
+  switch (type) {
+    case MessageType::ping: answer_ping(from, message.header); break;
+    case MessageType::pong: take_pong(message); break;
+    case MessageType::bye: {
+      const auto bye = wire::parse_bye(message.payload);
+      const bool usual = bye && bye->code >= 200 && bye->code < 520 && bye->code % 100 < 20;
+      link.close(usual ? fmt::format("BYE {}", bye->code) : "BYE");
+      break;
+    }
+    case MessageType::push:
+    case MessageType::route_table:
+    case MessageType::vendor:
+    case MessageType::standard_vendor: router_.route(link, message, now_); break;
+    default: break;
+  }
+}
+
+void Ultrapeer::ping(Connection& connection) {
+  // A TTL of 1 is a keep-alive; more asks the peer for the pongs that it has cached.
+  const bool wants_pongs =
+      !connection.link.terms().leaf && (needs_hosts() || connection.pinged_at == 0);
+  auto guid = random_value<Guid>();
+  guid[8] = 0xFF;  // These two bytes mark a client that caches pongs.
+  guid[15] = 1;
+  connection.link.send(
+      {{guid, wire::MessageType::ping, static_cast<uint8_t>(wants_pongs ? 4 : 1)}, {}});
+  connection.pinged_at = now_;
+}
+
+void Ultrapeer::answer_ping(Connection& connection, const wire::Header& ping) {
+  connection.pings.refill(now_, 1, 10);
+  if (!connection.pings.has_tokens()) {
+    journal_.counts().add("dropped: PING over the link's rate");
+    return;
+  }
+  connection.pings.take(1);
+  const auto ttl = static_cast<uint8_t>(std::min(ping.hops + 1, 7));
+  const auto reply = [&](const wire::Pong& pong, uint8_t hops) {
+    connection.link.send(
+        {{ping.guid, wire::MessageType::pong, ttl, hops}, wire::encode_pong(pong)});
+  };
+  // A power of two, from 8 up, in place of the kilobytes shared is how a pong says "ultrapeer".
+  reply({own_endpoint(connection.link), 0, 8}, 0);
+  for (const auto& entry : pongs_.recent(9, std::min<int>(ping.ttl, 7) - 1, now_)) {
+    reply(entry.pong, entry.hops + 1);
+  }
+}
+
+void Ultrapeer::take_pong(const wire::Message& message) {
+  const auto pong = wire::parse_pong(message.payload);
+  if (!pong) {
+    journal_.counts().add("dropped: malformed PONG");
+    return;
+  }
+  learn(pong->packed_hosts);
+  if (dialler_.learn(pong->host, now_)) pongs_.add(*pong, message.header.hops, now_);
+}
+
+void Ultrapeer::learn(const std::vector<Endpoint>& hosts) {
+  for (const Endpoint& host : hosts) dialler_.learn(host, now_);
+}
+
+void Ultrapeer::count_traffic(Connection& connection) {
+  const SendQueue::Drops drops = connection.link.take_drops();
+  Counts& counts = journal_.counts();
+  counts.add("copies: QUERY dropped from a send queue", drops.queries);
+  counts.add("copies: reply dropped from a send queue", drops.others);
+  const uint64_t sent = connection.link.bytes_sent();
+  if (sent != connection.bytes_sent || !connection.link.blocked()) connection.unblocked_at = now_;
+  counts.add("bytes: sent", sent - std::exchange(connection.bytes_sent, sent));
+}
+
+void Ultrapeer::watch_open_link(Connection& connection, bool& may_replace) {
+  Link& link = connection.link;
+  count_traffic(connection);
+  if (now_ - connection.heard_at > settings_.idle_timeout) {
+    link.close("silent", 405);
+  } else if (now_ - connection.unblocked_at > settings_.idle_timeout) {
+    link.close("peer does not read", 502);
+  } else if (may_replace && !link.terms().leaf &&
+             now_ - connection.useful_at > settings_.quiet_timeout) {
+    link.close("replaced for being quiet", 202);
+    may_replace = false;
+  } else if (now_ - connection.pinged_at >= settings_.idle_timeout / 4) {
+    ping(connection);
+  }
+}
+
+void Ultrapeer::sweep() {
+  bool may_replace = !dialler_.wants_links() && hosts().has_due(now_) &&
+                     std::ranges::none_of(connections_, [](const auto& entry) {
+                       return entry.second->closing_at && entry.second->has_slot;
+                     });
+  std::vector<LinkId> expired;
+  for (const auto& [id, watched] : connections_) {
+    if (watched->link.state() == Link::State::open) watch_open_link(*watched, may_replace);
+    if (watched->link.state() == Link::State::closing) {
+      watched->closing_at = watched->closing_at.value_or(now_);
+      if (now_ - *watched->closing_at >= linger_time) expired.push_back(id);
+    } else if (!watched->opened_at && now_ - watched->created_at > settings_.handshake_timeout) {
+      expired.push_back(id);
+    }
+  }
+  for (const LinkId id : expired) {
+    network_.close(id);
+    remove(id, "handshake timed out");
+  }
+}
+
+void Ultrapeer::tick() {
+  now_ = journal_.read_clock();
+  if (now_ - swept_at_ >= 250 * one_millisecond) {
+    swept_at_ = now_;
+    sweep();
+    journal_.heartbeat_if_due();
+    if (stop_reason_.empty()) dialler_.tick(now_);
+  }
+  for (const auto& [id, flushed] : connections_) flushed->link.flush_if_due(now_);
+  if (!stop_reason_.empty() && connections_.empty() && !std::exchange(stopped_, true)) {
+    journal_.heartbeat();
+    journal_.event("stop", stop_reason_);
+  }
+}
+
+void Ultrapeer::reload(Settings settings) {
+  settings_ = std::move(settings);
+  journal_.event("reload", describe(settings_));
+  for (const auto& [id, checked] : connections_) {
+    Link& link = checked->link;
+    if (settings_.dial_rules.blocked.contains(link.peer().address))
+      link.close("blocked address", 201);
+  }
+}
+
+void Ultrapeer::begin_stop(std::string_view reason) {
+  if (!stop_reason_.empty()) return;
+  stop_reason_ = reason;
+  for (const auto& [id, closed] : connections_) closed->link.close("crawler stopping", 200);
+}
+
+Ultrapeer::LinkCounts Ultrapeer::link_counts() const {
+  LinkCounts counts;
+  for (const auto& [id, counted] : connections_) {
+    const Link& link = counted->link;
+    ++(link.state() != Link::State::open ? counts.pending
+       : link.terms().leaf               ? counts.leaves
+                                         : counts.ultrapeers);
+  }
+  return counts;
+}
+
+}  // namespace tellascope::crawler

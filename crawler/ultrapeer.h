@@ -1,0 +1,99 @@
+#pragma once
+
+#include "crawler/dialler.h"
+#include "crawler/journal.h"
+#include "crawler/pong_cache.h"
+#include "crawler/router.h"
+
+namespace tellascope::crawler {
+
+/// The passive ultrapeer. It owns the links and sees each through its life, but does no I/O.
+class Ultrapeer final : public NetworkEvents, private Link::Owner {
+ public:
+  static constexpr Micros tick_interval = 20 * one_millisecond;
+  /// How long a closing link may take to read our last words.
+  static constexpr Micros linger_time = 2 * one_second;
+
+  Ultrapeer(Settings settings, uint16_t listen_port, const Clock& clock, Network& network,
+            log::RecordSink& sink);
+
+  /// Call every `tick_interval`.
+  void tick();
+  /// Takes new settings, and closes links that they block.
+  void reload(Settings settings);
+  void learn(const std::vector<Endpoint>& hosts);
+  /// Says goodbye on every link. Keep ticking until stopped().
+  void begin_stop(std::string_view reason);
+  bool stopped() const { return stopped_; }
+
+  struct LinkCounts {
+    size_t ultrapeers = 0;
+    size_t leaves = 0;
+    size_t pending = 0;
+  };
+  LinkCounts link_counts() const;
+  const Counts& counts() const { return journal_.counts(); }
+  const Settings& settings() const { return settings_; }
+  const HostCache& hosts() const { return dialler_.hosts(); }
+  /// Whether it has free slots and nobody left to dial.
+  bool needs_hosts() const { return dialler_.wants_links() && !hosts().has_due(now_); }
+
+  std::optional<LinkId> on_accepted(const Endpoint& peer, const Address& local) override;
+  void on_connected(LinkId id, const Address& local) override;
+  void on_data(LinkId id, Bytes bytes) override;
+  void on_writable(LinkId id) override;
+  void on_closed(LinkId id, std::string_view reason) override;
+  void on_accept_failed(std::string_view reason) override;
+
+ private:
+  struct Connection {
+    Link link;
+    Micros created_at;
+    bool has_slot = false;
+    std::optional<Micros> opened_at;
+    std::optional<Micros> closing_at;
+    Micros heard_at = 0;
+    Micros useful_at = 0;
+    Micros pinged_at = 0;
+    Micros unblocked_at = 0;
+    uint64_t bytes_sent = 0;
+    TokenBucket pings;
+  };
+
+  wire::HeaderBlock introduce(const Link& link) override;
+  void on_introduction(const Link& link, const wire::HeaderBlock& block) override;
+  std::string admit(const Link& link, const wire::HeaderBlock& block) override;
+  void on_open(Link& link) override;
+  void on_message(Link& link, const wire::Message& message) override;
+
+  Connection& create(const Endpoint& peer, bool outgoing);
+  Connection& connection(LinkId id) { return *connections_.at(id); }
+  void take_slot(Connection& connection);
+  void remove(LinkId id, std::string_view reason);
+  void sweep();
+  void watch_open_link(Connection& connection, bool& may_replace);
+  void count_traffic(Connection& connection);
+  void ping(Connection& connection);
+  void answer_ping(Connection& connection, const wire::Header& ping);
+  void take_pong(const wire::Message& message);
+  Endpoint own_endpoint(const Link& link) const;
+
+  Settings settings_;
+  uint16_t listen_port_;
+  Network& network_;
+  Journal journal_;
+  Micros now_;
+  Micros swept_at_ = 0;
+  std::string guid_ = to_hex(random_bytes(sizeof(Guid)));
+  Admission admission_;
+  Router router_;
+  Dialler dialler_;
+  PongCache pongs_;
+  boost::unordered_flat_map<LinkId, std::unique_ptr<Connection>> connections_;
+  LinkId last_id_ = 0;
+  std::optional<Micros> accept_warned_at_;
+  std::string stop_reason_;
+  bool stopped_ = false;
+};
+
+}  // namespace tellascope::crawler

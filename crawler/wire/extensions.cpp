@@ -1,0 +1,147 @@
+#include "crawler/wire/extensions.h"
+
+#include "common/text.h"
+#include "crawler/wire/ggep.h"
+
+namespace tellascope::wire {
+namespace {
+
+constexpr uint32_t no_ipv4_address = 0x7F000000;
+
+enum class Outcome { read, unknown, broken };
+
+void count(Outcome outcome, Skipped& skipped) {
+  skipped.unknown_extensions += outcome == Outcome::unknown;
+  skipped.broken_extensions += outcome == Outcome::broken;
+}
+
+// `urn` lacks its "urn:". A bare scheme, in a query, only asks for hashes in the replies.
+Outcome read_urn(std::string_view urn, Extensions& found) {
+  const bool bitprint = starts_with_ignoring_case(urn, "bitprint:");
+  if (!bitprint && !starts_with_ignoring_case(urn, "sha1:")) {
+    return urn.empty() ? Outcome::read : Outcome::unknown;
+  }
+  urn.remove_prefix(urn.find(':') + 1);
+  if (urn.empty()) return Outcome::read;
+  const auto sha1 = parse_base32(bitprint ? urn.substr(0, 32) : trim(urn));
+  if (!sha1) return Outcome::broken;
+  if (!found.sha1) found.sha1 = sha1;
+  return Outcome::read;
+}
+
+Outcome read_binary_hash(Bytes data, Extensions& found) {
+  ByteReader reader(data);
+  const uint8_t kind = reader.u8();
+  if (kind != 1 && kind != 2) return reader.ok() ? Outcome::unknown : Outcome::broken;
+  if (reader.rest().size() != (kind == 1 ? 20 : 44)) return Outcome::broken;
+  if (!found.sha1) found.sha1 = reader.read<Sha1>();
+  return Outcome::read;
+}
+
+Outcome read_large_size(Bytes data, Extensions& found) {
+  if (data.empty() || data.size() > 8) return Outcome::broken;
+  uint64_t size = 0;
+  std::memcpy(&size, data.data(), data.size());
+  found.large_size = size;
+  return Outcome::read;
+}
+
+Outcome read_ipv6(Bytes data, Extensions& found) {
+  if (data.size() != sizeof(Address)) return data.empty() ? Outcome::read : Outcome::broken;
+  found.ipv6 = ByteReader(data).read<Address>();
+  return Outcome::read;
+}
+
+template <bool Ipv6>
+Outcome read_hosts(Bytes data, Extensions& found) {
+  const auto hosts = parse_packed_hosts(data, Ipv6);
+  if (!hosts) return Outcome::broken;
+  found.hosts.insert(found.hosts.end(), hosts->begin(), hosts->end());
+  return Outcome::read;
+}
+
+Outcome read_field(const GgepField& field, Extensions& found) {
+  using Reader = Outcome (*)(Bytes, Extensions&);
+  static constexpr std::array<std::pair<std::string_view, Reader>, 9> readers{
+      {{"H", read_binary_hash},
+       {"LF", read_large_size},
+       {"u", read_urn},
+       {"6", read_ipv6},
+       {"GTKG.IPV6", read_ipv6},
+       {"ALT", read_hosts<false>},
+       {"ALT6", read_hosts<true>},
+       {"IPP", read_hosts<false>},
+       {"IPP6", read_hosts<true>}}};
+  for (const auto& [id, read] : readers) {
+    if (id != field.id) continue;
+    const auto data = field.decode();
+    return data ? read(*data, found) : Outcome::broken;
+  }
+  return Outcome::unknown;
+}
+
+// Removes a GGEP block from the front of `area`, unless it is not a whole one.
+bool take_ggep_block(Bytes& area, Extensions& found, Skipped& skipped) {
+  GgepReader check(area);
+  while (check.next()) {
+  }
+  if (!check.complete()) return false;
+  GgepReader reader(area);
+  while (const auto field = reader.next()) count(read_field(*field, found), skipped);
+  area = reader.rest();
+  return true;
+}
+
+}  // namespace
+
+Extensions parse_extensions(Bytes area, Skipped& skipped) {
+  Extensions found;
+  while (!area.empty()) {
+    if (area[0] == '\x1C' || area[0] == '\0') {
+      area.remove_prefix(1);
+    } else if (area[0] != ggep_magic || !take_ggep_block(area, found, skipped)) {
+      // A URN is ASCII, so a GGEP block can follow it with no separator.
+      const bool urn = starts_with_ignoring_case(area, "urn:");
+      size_t end = 1;
+      while (end < area.size() && area[end] != '\x1C' && area[end] != '\0' &&
+             !(urn && area[end] == ggep_magic)) {
+        ++end;
+      }
+      const Outcome other = area[0] == ggep_magic ? Outcome::broken : Outcome::unknown;
+      count(urn ? read_urn(area.substr(4, end - 4), found) : other, skipped);
+      area.remove_prefix(end);
+    }
+  }
+  return found;
+}
+
+Extensions parse_private_area(Bytes area, Skipped& skipped) {
+  // Each failed try can scan the whole area, so a peer must not get many.
+  int tries_left = 8;
+  Extensions found;
+  for (size_t magic = 0; tries_left > 0 && (magic = area.find(ggep_magic)) != Bytes::npos;) {
+    area.remove_prefix(magic);
+    if (take_ggep_block(area, found, skipped)) continue;
+    area.remove_prefix(1);
+    --tries_left;
+  }
+  return found;
+}
+
+Address servent_address(uint32_t ipv4_field, const Extensions& extensions) {
+  const Address ipv4 = Address::v4(ipv4_field);
+  const auto& ipv6 = extensions.ipv6;
+  if (ipv6 && (ipv4_field == no_ipv4_address || (!ipv4.is_public() && ipv6->is_public()))) {
+    return *ipv6;
+  }
+  return ipv4;
+}
+
+std::pair<uint32_t, std::string> encode_servent_address(const Address& address) {
+  if (address.is_v4()) return {address.v4_number(), ""};
+  GgepWriter ggep;
+  ggep.add("6", as_bytes(address.bytes));
+  return {no_ipv4_address, std::move(ggep).finish()};
+}
+
+}  // namespace tellascope::wire

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "crawler/wire/extensions.h"
+
+namespace tellascope::wire {
+
+/// The first field of a QUERY was once a minimum speed. With this bit set, it holds flags.
+inline constexpr uint16_t query_has_flags = 0x8000;
+inline constexpr uint16_t query_out_of_band = 0x0400;
+
+struct Query {
+  uint16_t flags = query_has_flags;
+  /// As sent, in no known encoding.
+  Bytes text;
+  std::optional<Sha1> sha1;
+  Skipped skipped;
+
+  /// Whether hits are to go straight to the searcher over UDP, where we cannot see them.
+  bool wants_out_of_band() const {
+    return (flags & query_has_flags) && (flags & query_out_of_band);
+  }
+};
+
+std::optional<Query> parse_query(Bytes payload);
+std::string encode_query(const Query& query);
+
+}  // namespace tellascope::wire

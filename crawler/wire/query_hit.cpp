@@ -1,0 +1,109 @@
+#include "crawler/wire/query_hit.h"
+
+#include "crawler/wire/ggep.h"
+
+namespace tellascope::wire {
+namespace {
+
+constexpr size_t fixed_hit_fields = 11;
+constexpr uint8_t push_flag = 0x01;
+constexpr uint8_t ggep_flag = 0x20;
+
+Result read_result(ByteReader& reader, Skipped& skipped) {
+  Result result;
+  result.index = reader.read<uint32_t>();
+  result.size = reader.read<uint32_t>();
+  result.name = reader.until_nul();
+  Extensions extensions = parse_extensions(reader.until_nul(), skipped);
+  result.sha1 = extensions.sha1;
+  result.size = extensions.large_size.value_or(result.size);
+  result.alternates = std::move(extensions.hosts);
+  return result;
+}
+
+Extensions read_trailer(ByteReader reader, QueryHit& hit) {
+  hit.vendor = reader.take(4);
+  if (reader.empty()) return {};
+  ByteReader open_data(reader.take(reader.u8()));
+  hit.skipped.broken_extensions += !reader.ok();
+  // The push flag is in the first byte and its "meaningful" bit in the second, unlike the rest.
+  const size_t open_size = open_data.rest().size();
+  const bool push = open_data.u8() & push_flag;
+  if (open_size == 1 || (open_data.u8() & push_flag)) hit.firewalled = push;
+  const size_t xml_size = open_data.read<uint16_t>();
+  Bytes private_area = reader.rest();
+  if (xml_size <= private_area.size()) private_area.remove_suffix(xml_size);
+  return parse_private_area(private_area, hit.skipped);
+}
+
+void append_result(std::string& out, const Result& result, HashForm form) {
+  const bool large = result.size > INT32_MAX;
+  put(out, result.index);
+  put<uint32_t>(out, large ? UINT32_MAX : result.size);
+  out.append(result.name) += '\0';
+
+  GgepWriter ggep;
+  if (result.sha1 && form == HashForm::ggep)
+    ggep.add("H", "\x01" + std::string(as_bytes(*result.sha1)));
+  if (large) {
+    std::string size;
+    put(size, result.size);
+    ggep.add("LF", size.substr(0, size.find_last_not_of('\0') + 1));
+  }
+  for (const bool ipv6 : {false, true}) {
+    const std::string hosts = pack_hosts(result.alternates, ipv6);
+    if (!hosts.empty()) ggep.add(ipv6 ? "ALT6" : "ALT", hosts);
+  }
+  const std::string block = std::move(ggep).finish();
+  if (result.sha1 && form == HashForm::urn) {
+    out.append("urn:sha1:").append(to_base32(*result.sha1)).append(block.empty() ? "" : "\x1C");
+  }
+  out.append(block) += '\0';
+}
+
+}  // namespace
+
+std::optional<Guid> servent_of_hit(Bytes payload) {
+  if (payload.size() < fixed_hit_fields + sizeof(Guid)) return std::nullopt;
+  return ByteReader(payload.substr(payload.size() - sizeof(Guid))).read<Guid>();
+}
+
+std::optional<QueryHit> parse_query_hit(Bytes payload) {
+  const auto servent = servent_of_hit(payload);
+  if (!servent) return std::nullopt;
+  ByteReader reader(payload.substr(0, payload.size() - sizeof(Guid)));
+  QueryHit hit;
+  hit.servent = *servent;
+  const size_t count = reader.u8();
+  hit.responder.port = reader.read<uint16_t>();
+  const uint32_t ipv4 = reader.be32();
+  hit.speed = reader.read<uint32_t>();
+  hit.results.reserve(count);
+  while (hit.results.size() < count) {
+    hit.results.push_back(read_result(reader, hit.skipped));
+    if (!reader.ok()) return std::nullopt;
+  }
+  hit.responder.address = servent_address(ipv4, read_trailer(reader, hit));
+  return hit;
+}
+
+std::string encode_query_hit(const QueryHit& hit, HashForm form) {
+  const auto [ipv4, ggep] = encode_servent_address(hit.responder.address);
+  std::string out;
+  put<uint8_t>(out, hit.results.size());
+  put(out, hit.responder.port);
+  put_be32(out, ipv4);
+  put(out, hit.speed);
+  for (const Result& result : hit.results) append_result(out, result, form);
+  if (!hit.vendor.empty() || !ggep.empty()) {
+    out += hit.vendor.size() == 4 ? hit.vendor : "????";
+    put<uint8_t>(out, 2);
+    put<uint8_t>(out, ggep_flag | (hit.firewalled.value_or(false) ? push_flag : 0));
+    put<uint8_t>(out, (ggep.empty() ? 0 : ggep_flag) | (hit.firewalled ? push_flag : 0));
+    out += ggep;
+  }
+  put(out, hit.servent);
+  return out;
+}
+
+}  // namespace tellascope::wire

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "crawler/wire/extensions.h"
+
+namespace tellascope::wire {
+
+struct Result {
+  uint32_t index = 0;
+  uint64_t size = 0;
+  /// As sent, in no known encoding.
+  Bytes name;
+  std::optional<Sha1> sha1;
+  /// Other hosts said to have the file.
+  std::vector<Endpoint> alternates;
+};
+
+struct QueryHit {
+  Endpoint responder;
+  uint32_t speed = 0;
+  std::vector<Result> results;
+  /// Four bytes, or none where the hit has no extended trailer.
+  Bytes vendor;
+  /// Whether the responder needs a PUSH, where it says.
+  std::optional<bool> firewalled;
+  Guid servent{};
+  Skipped skipped;
+};
+
+std::optional<QueryHit> parse_query_hit(Bytes payload);
+
+enum class HashForm { urn, ggep };
+/// `hit` may have up to 255 results.
+std::string encode_query_hit(const QueryHit& hit, HashForm form = HashForm::urn);
+
+/// The responder's GUID alone, which is all that routing needs.
+std::optional<Guid> servent_of_hit(Bytes payload);
+
+}  // namespace tellascope::wire
