@@ -17,15 +17,26 @@ uint32_t tag_of(uint64_t size) {
 
 }  // namespace
 
-std::vector<uint32_t> Trace::request_counts() const {
-  std::vector<uint32_t> counts(object_count());
+FlatArray<uint32_t> Trace::request_counts() const {
+  FlatArray<uint32_t> counts(object_count());
   for (const ObjectId object : requests) ++counts[object];
   return counts;
 }
 
-std::vector<uint32_t> Trace::next_requests() const {
-  std::vector<uint32_t> next(requests.size());
-  std::vector<uint32_t> upcoming(object_count(), never);
+void Trace::send(const RequestSink& sink) const {
+  RequestBatcher batcher(sink);
+  for (size_t i = 0; i < requests.size(); ++i) {
+    const uint64_t size = sizes[requests[i]];
+    const auto [offset, length] = range(i);
+    batcher.add({times.empty() ? static_cast<Micros>(i) * one_second : times[i], ids[requests[i]],
+                 size, offset, length == size ? 0 : length});
+  }
+  batcher.flush();
+}
+
+FlatArray<uint32_t> Trace::next_requests() const {
+  FlatArray<uint32_t> next(requests.size());
+  FlatArray<uint32_t> upcoming(object_count(), never);
   for (size_t i = requests.size(); i-- > 0;) {
     next[i] = std::exchange(upcoming[requests[i]], static_cast<uint32_t>(i));
   }
@@ -71,6 +82,13 @@ ObjectId TraceBuilder::intern(const Request& request) {
   return object;
 }
 
+void TraceBuilder::add_range(const Request& request) {
+  for (size_t i = trace_.ranges.size(); i < trace_.requests.size(); ++i) {
+    trace_.ranges.push_back({0, trace_.sizes[trace_.requests[i]]});
+  }
+  trace_.ranges.push_back({request.offset, request.bytes()});
+}
+
 void TraceBuilder::add(std::span<const Request> batch) {
   if (trace_.requests.size() + batch.size() >= Trace::never - 2) {
     throw Error("{}: more than 4 billion requests in one stream", trace_.name);
@@ -80,10 +98,11 @@ void TraceBuilder::add(std::span<const Request> batch) {
     if (i + lookahead < batch.size()) {
       __builtin_prefetch(&slots_[home_of(batch[i + lookahead].id, batch[i + lookahead].size)]);
     }
-    if (batch[i].size > INT64_MAX - trace_.bytes) {
+    if (batch[i].size > INT64_MAX - std::max(trace_.bytes, trace_.distinct_bytes)) {
       throw Error("{}: the sizes add up to more than 2^63 bytes", trace_.name);
     }
-    trace_.bytes += batch[i].size;
+    trace_.bytes += batch[i].bytes();
+    if (batch[i].length != 0 || !trace_.ranges.empty()) add_range(batch[i]);
     trace_.requests.push_back(intern(batch[i]));
     if (times_ == Times::keep) trace_.times.push_back(batch[i].time);
   }

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "common/flat_array.h"
 #include "common/time.h"
 
 namespace tellascope {
@@ -12,32 +14,76 @@ namespace tellascope {
 /// Objects are numbered from 0 in order of first request, so they can index flat arrays.
 using ObjectId = uint32_t;
 
+/// The part of an object that a request asks for.
+struct ByteRange {
+  uint64_t offset = 0;
+  uint64_t length = 0;
+
+  bool operator==(const ByteRange&) const = default;
+};
+
 /// A request as files and studies hold it.
 struct Request {
   Micros time = 0;
   uint64_t id = 0;
   uint64_t size = 0;
+  uint64_t offset = 0;
+  /// 0 for the whole object.
+  uint64_t length = 0;
 
+  uint64_t bytes() const { return length == 0 ? size : length; }
   bool operator==(const Request&) const = default;
+};
+
+/// Takes a stream's requests, some at a time.
+using RequestSink = std::function<void(std::span<const Request>)>;
+/// Sends a stream to a sink, from its start each time it is called.
+using RequestSource = std::function<void(const RequestSink&)>;
+
+/// Gathers single requests into batches for a sink.
+class RequestBatcher {
+ public:
+  explicit RequestBatcher(const RequestSink& sink) : sink_(sink) {}
+
+  void add(const Request& request) {
+    batch_.push_back(request);
+    if (batch_.size() == 4096) flush();
+  }
+  void flush() {
+    if (!batch_.empty()) sink_(batch_);
+    batch_.clear();
+  }
+
+ private:
+  const RequestSink& sink_;
+  std::vector<Request> batch_;
 };
 
 /// A stream of requests in memory.
 struct Trace {
   std::string name;
-  std::vector<ObjectId> requests;
+  FlatArray<ObjectId> requests;
   /// One for each request, or none where the reader was told not to keep them.
-  std::vector<Micros> times;
+  FlatArray<Micros> times;
+  /// One for each request, or none where all ask for whole objects.
+  FlatArray<ByteRange> ranges;
   /// By object: its size, and its id in the source.
-  std::vector<uint64_t> sizes;
-  std::vector<uint64_t> ids;
+  FlatArray<uint64_t> sizes;
+  FlatArray<uint64_t> ids;
   uint64_t bytes = 0;
   uint64_t distinct_bytes = 0;
 
   size_t object_count() const { return sizes.size(); }
+  /// The bytes that request `i` asks for.
+  ByteRange range(size_t i) const {
+    return ranges.empty() ? ByteRange{0, sizes[requests[i]]} : ranges[i];
+  }
+  /// Sends the requests as they were read. Without times, their positions stand for seconds.
+  void send(const RequestSink& sink) const;
   /// How often each object is requested.
-  std::vector<uint32_t> request_counts() const;
+  FlatArray<uint32_t> request_counts() const;
   /// For each request, the position of its object's next request, or `never`.
-  std::vector<uint32_t> next_requests() const;
+  FlatArray<uint32_t> next_requests() const;
   static constexpr uint32_t never = UINT32_MAX;
 };
 
@@ -61,11 +107,12 @@ class TraceBuilder {
   };
   size_t home_of(uint64_t id, uint64_t size) const;
   ObjectId intern(const Request& request);
+  void add_range(const Request& request);
   void grow();
 
   Trace trace_;
   Times times_;
-  std::vector<Slot> slots_;
+  FlatArray<Slot> slots_;
 };
 
 }  // namespace tellascope

@@ -1,0 +1,79 @@
+#include "db/atlas.h"
+
+namespace tellascope::db {
+
+std::vector<Place> load_places(Study& study) {
+  std::vector<Place> places(study.number("SELECT max(id) FROM places") + 1);
+  auto rows = study.query("SELECT id, country, region, city, latitude, longitude FROM places");
+  while (rows.next()) {
+    Place& place = places.at(rows.integer(0)) = {rows.text(1), rows.text(2), rows.text(3)};
+    if (!rows.is_null(4)) place.coordinates = {rows.real(4), rows.real(5)};
+  }
+  return places;
+}
+
+Atlas::Atlas(Study& study) : places_(load_places(study)) {
+  // Ties go by content, not by the order in which the databases were given.
+  auto databases = study.query("SELECT id, date FROM geo_database_rows ORDER BY date, digest");
+  while (databases.next()) {
+    Edition& edition = editions_.emplace_back();
+    edition.id = databases.integer(0);
+    edition.date = databases.get<Micros>(1);
+    auto rows = study.query(
+        "SELECT last, first, asn, place FROM geo_ranges WHERE database = ? ORDER BY first",
+        edition.id);
+    const auto address = [&](int at) {
+      return ByteReader(rows.bytes(at)).read<Address>().number();
+    };
+    while (rows.next()) {
+      edition.ranges.push_back({address(0), address(1), static_cast<uint32_t>(rows.integer(2)),
+                                static_cast<uint32_t>(rows.integer(3))});
+      edition.has_cities |= !places_.at(edition.ranges.back().place).city.empty();
+    }
+    for (uint64_t block = 0; block <= 65536; ++block) {
+      const Uint128 start = Address::v4(0).number() + (block << 16);
+      edition.v4_starts.push_back(
+          std::ranges::lower_bound(edition.ranges, start, {}, &Range::last) -
+          edition.ranges.begin());
+    }
+  }
+}
+
+const Atlas::Range* Atlas::Edition::find(Uint128 address) const {
+  auto from = ranges.begin();
+  auto to = ranges.end();
+  if (address >> 32 == 0xFFFF) {
+    const uint32_t block = static_cast<uint32_t>(address) >> 16;
+    to = from + v4_starts[block + 1];
+    from += v4_starts[block];
+  }
+  const auto found = std::ranges::lower_bound(from, to, address, {}, &Range::last);
+  return found != ranges.end() && found->first <= address ? &*found : nullptr;
+}
+
+Location Atlas::locate(const Address& address, Micros time) const {
+  constexpr Micros undated = Micros{1} << 60;
+  constexpr Micros without_cities = Micros{1} << 61;
+  Location location;
+  Micros as_distance = INT64_MAX;
+  Micros place_distance = INT64_MAX;
+  for (const Edition& edition : editions_) {
+    const Range* const range = edition.find(address.number());
+    if (!range) continue;
+    Micros distance = edition.date ? std::abs(*edition.date - time) : undated;
+    if (range->asn != 0 && distance < as_distance) {
+      as_distance = distance;
+      location.asn = range->asn;
+      location.as_database = edition.id;
+    }
+    if (!edition.has_cities) distance += without_cities;
+    if (range->place != 0 && distance < place_distance) {
+      place_distance = distance;
+      location.place = range->place;
+      location.place_database = edition.id;
+    }
+  }
+  return location;
+}
+
+}  // namespace tellascope::db

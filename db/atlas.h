@@ -1,0 +1,71 @@
+#pragma once
+
+#include <vector>
+
+#include "common/address.h"
+#include "common/sphere.h"
+#include "db/study.h"
+
+namespace tellascope::db {
+
+/// Empty text is unknown.
+struct Place {
+  std::string country;
+  std::string region;
+  std::string city;
+  std::optional<Coordinates> coordinates;
+
+  bool empty() const { return *this == Place{}; }
+  /// With no city, coordinates are only the centre of a country or region.
+  bool pinpointed() const { return !city.empty() && coordinates; }
+  auto operator<=>(const Place&) const = default;
+};
+
+/// Where an address was, and which databases say so. 0 is unknown.
+struct Location {
+  uint32_t asn = 0;
+  uint32_t place = 0;
+  uint32_t as_database = 0;
+  uint32_t place_database = 0;
+
+  auto operator<=>(const Location&) const = default;
+};
+
+/// The study's places by id. Place 0 is empty.
+std::vector<Place> load_places(Study& study);
+
+/// The address ranges that geoip stored, in memory.
+class Atlas {
+ public:
+  explicit Atlas(Study& study);
+
+  bool empty() const { return editions_.empty(); }
+  const std::vector<Place>& places() const { return places_; }
+
+  /// The AS and the place each come from the database nearest in date that knows them. Undated
+  /// databases come last, and one that has cities goes before one that has only countries.
+  Location locate(const Address& address, Micros time) const;
+
+ private:
+  struct Range {
+    Uint128 last;
+    Uint128 first;
+    uint32_t asn;
+    uint32_t place;
+  };
+  struct Edition {
+    uint32_t id;
+    std::optional<Micros> date;
+    bool has_cities = false;
+    std::vector<Range> ranges;
+    /// Where each IPv4 /16 begins in `ranges`, which saves a search most of its cache misses.
+    std::vector<uint32_t> v4_starts;
+
+    const Range* find(Uint128 address) const;
+  };
+
+  std::vector<Place> places_;
+  std::vector<Edition> editions_;
+};
+
+}  // namespace tellascope::db

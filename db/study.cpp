@@ -1,0 +1,105 @@
+#include "db/study.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <filesystem>
+
+#include "common/input_file.h"
+
+namespace tellascope::db {
+namespace {
+
+constexpr int64_t application_id = 0x54534350;  // "TSCP"
+
+const std::vector<const char*> migrations{
+#include "migrations.inc"
+};
+
+bool has_sqlite_header(const Descriptor& file) {
+  constexpr Bytes header{"SQLite format 3\0", 16};
+  std::string start(header.size(), ' ');
+  return pread(file.get(), start.data(), start.size(), 0) > 0 && start == header;
+}
+
+// With a write-ahead log still beside it, the file alone is not the whole study.
+bool needs_immutable(const std::string& path, Access access) {
+  const auto folder = std::filesystem::absolute(path).parent_path();
+  return access == Access::read && ::access(folder.c_str(), W_OK) != 0 &&
+         !std::filesystem::exists(path + "-wal");
+}
+
+}  // namespace
+
+bool is_sqlite_file(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) &&
+         has_sqlite_header(open_for_reading(path));
+}
+
+StudyLock::StudyLock(const std::string& path, Access access) {
+  const int mode = access == Access::read ? O_RDONLY : O_RDWR;
+  const int create = access == Access::create ? O_CREAT : 0;
+  file_ = Descriptor(::open(path.c_str(), mode | create | O_CLOEXEC | O_NONBLOCK, 0600));
+  if (!file_ && errno == ENOENT && create == 0) {
+    throw Error("{}: no such study yet: run ingest", path);
+  }
+  if (!file_) throw Error("{}: {}", path, errno_text());
+  if (!std::filesystem::is_regular_file(path)) throw Error("{}: not a study: not a file", path);
+  if (std::filesystem::file_size(path) > 0 && !has_sqlite_header(file_)) {
+    throw Error("{}: not a study: not a SQLite file (the study is the first argument)", path);
+  }
+  if (access != Access::read && flock(file_.get(), LOCK_EX | LOCK_NB) != 0 &&
+      errno == EWOULDBLOCK) {
+    throw Error("{}: another tellascope command is writing to this study", path);
+  }
+}
+
+int Study::current_version() { return static_cast<int>(migrations.size()); }
+
+Study::Study(const std::string& path, Access access)
+    : StudyLock(path, access), Database(path, needs_immutable(path, access)) {
+  migrate(access);
+  execute("PRAGMA cache_size = -65536");
+  // With a write-ahead log, NORMAL can lose the last commit to a power cut, but never the study.
+  execute(access == Access::read ? "PRAGMA query_only = ON; BEGIN"
+                                 : "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = OFF");
+}
+
+void Study::migrate(Access access) {
+  const bool blank = number("SELECT count(*) FROM sqlite_schema") == 0;
+  if (blank && access != Access::create) throw Error("{}: the study is empty: run ingest", path());
+  if (!blank && number("PRAGMA application_id") != application_id) {
+    throw Error("{}: not a study: a SQLite file of some other program", path());
+  }
+  const int64_t version = number("PRAGMA user_version");
+  if (version > current_version()) {
+    throw Error("{}: a later Tellascope wrote this study (schema {}, and this one knows {})",
+                path(), version, current_version());
+  }
+  if (blank) execute("PRAGMA page_size = 16384");
+  if (access != Access::read) execute("PRAGMA journal_mode = WAL");
+  if (version == current_version()) return;
+  Transaction transaction(*this);
+  // Read again, as another process may have migrated it meanwhile.
+  for (auto next = number("PRAGMA user_version"); next < current_version(); ++next) {
+    execute(migrations.at(next));
+  }
+  execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id,
+                      current_version()));
+  transaction.commit();
+}
+
+bool Study::synthetic() {
+  return 2 * number("SELECT count FROM message_counts WHERE reason = 'hits: synthetic'") >
+         last_hit();
+}
+
+void Study::require_replicas() {
+  if (last_hit() == 0) throw Error("{}: no QUERYHITs yet: run ingest", path());
+  if (state("folded_hit") != last_hit()) {
+    throw Error("{}: the last ingest did not finish: run ingest again", path());
+  }
+}
+
+}  // namespace tellascope::db

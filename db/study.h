@@ -1,0 +1,63 @@
+#pragma once
+
+#include "common/descriptor.h"
+#include "common/time.h"
+#include "db/sqlite.h"
+
+namespace tellascope::db {
+
+/// A result is a replica only if it has a hash and a size from 1 to this.
+inline constexpr uint64_t max_object_size = uint64_t{1} << 40;
+
+/// Orders results by time, and within a hit by position.
+constexpr int64_t sighting(Micros time, int64_t position) { return time * 256 + position; }
+constexpr Micros time_of_sighting(int64_t sighting) { return sighting >> 8; }
+inline constexpr Micros max_time = (int64_t{1} << 55) - 1;
+
+/// Whether this is a SQLite file, as every study is.
+bool is_sqlite_file(const std::string& path);
+
+enum class Access {
+  /// Sees the study as it was when opened, whatever is written meanwhile.
+  read,
+  /// Only one process at a time may write.
+  write,
+  /// Writes, and makes the study if it is missing.
+  create,
+};
+
+/// Closing any descriptor of a file drops SQLite's locks on it, so this base outlives the Database.
+class StudyLock {
+ protected:
+  StudyLock(const std::string& path, Access access);
+
+ private:
+  Descriptor file_;
+};
+
+/// A study's database, migrated to the current schema.
+class Study : private StudyLock, public Database {
+ public:
+  Study(const std::string& path, Access access);
+
+  static int current_version();
+
+  int64_t state(std::string_view name) {
+    return number("SELECT value FROM state WHERE name = ?", name);
+  }
+  void set_state(std::string_view name, int64_t value) {
+    run("UPDATE state SET value = ? WHERE name = ?", value, name);
+  }
+  /// Notes that replicas or their locations changed, which outdates every built stream.
+  void advance_revision() { set_state("revision", state("revision") + 1); }
+  int64_t last_hit() { return number("SELECT max(id) FROM hit_rows"); }
+  /// Whether most of its hits came from the test overlay or the log generator.
+  bool synthetic();
+  /// Throws an Error that names the next step, unless ingest has run to its end and found hits.
+  void require_replicas();
+
+ private:
+  void migrate(Access access);
+};
+
+}  // namespace tellascope::db
