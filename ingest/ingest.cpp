@@ -1,0 +1,42 @@
+#include "ingest/ingest.h"
+
+#include "common/console.h"
+#include "ingest/capture_ingest.h"
+#include "ingest/fold.h"
+#include "ingest/log_ingest.h"
+
+namespace tellascope::ingest {
+namespace {
+
+void warn_of_mixed_keys(db::Study& study) {
+  if (study.number("SELECT count(DISTINCT coalesce(redaction_key, 0)) FROM sources") < 2) return;
+  warn(
+      "{}: the inputs were not all redacted with one key, so a file that they share counts as "
+      "several objects; give every crawler the same --redact-key",
+      study.path());
+}
+
+}  // namespace
+
+Counts ingest(db::Study& study, const std::vector<Input>& inputs, const Options& options) {
+  MessageStore store(study);
+  std::vector<Input> segments;
+  for (const Input& input : inputs) {
+    if (store.has_read(input)) {
+      store.added().add("inputs: unchanged since the last ingest");
+    } else if (input.kind == Input::Kind::segment) {
+      segments.push_back(input);
+    } else {
+      ingest_capture(store, input, options);
+    }
+  }
+  ingest_segments(store, segments, options);
+  store.commit();
+  warn_of_mixed_keys(study);
+
+  Counts added = store.added();
+  added.add("added: replicas", fold_new_hits(study, options.memory));
+  return added;
+}
+
+}  // namespace tellascope::ingest
