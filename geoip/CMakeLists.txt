@@ -1,0 +1,1 @@
+tellascope_library(geoip PUBLIC tellascope_db PRIVATE PkgConfig::maxminddb)

@@ -1,0 +1,1 @@
+tellascope_library(tracegen FOLDERS . files PUBLIC tellascope_db)

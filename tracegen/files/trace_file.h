@@ -1,0 +1,25 @@
+#pragma once
+
+#include "common/trace.h"
+
+namespace tellascope::tracegen {
+
+#pragma pack(push, 1)
+/// A request in libCacheSim's oracleGeneral format.
+struct OracleRecord {
+  uint32_t time;
+  uint64_t id;
+  uint32_t size;
+  /// The position of the object's next request, counted from 1, or -1.
+  int64_t next;
+};
+#pragma pack(pop)
+
+/// Reads oracleGeneral, webcachesim's text or CSV, plain or compressed, in the file's order.
+/// Requests of size 0 are left out with a warning. Throws an Error that names the cause.
+void read_trace_file(const std::string& path, const RequestSink& sink);
+
+/// The trace is named after the file.
+Trace load_trace_file(const std::string& path, Times times);
+
+}  // namespace tellascope::tracegen
