@@ -1,0 +1,5 @@
+tellascope_library(sim_objects FOLDERS . parts policies PUBLIC tellascope_common)
+
+# Each policy registers itself and nothing names it, so the linker must keep every object file.
+add_library(tellascope_sim INTERFACE)
+target_link_libraries(tellascope_sim INTERFACE "$<LINK_LIBRARY:WHOLE_ARCHIVE,tellascope_sim_objects>")

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "common/trace.h"
+
+namespace tellascope::sim {
+
+class RangeSet;
+
+struct Item {
+  ObjectId object = 0;
+  uint64_t size = 0;
+};
+
+/// A request, as a cache sees it.
+struct Access : Item {
+  /// The bytes asked for: all of the object, unless the download is aborted.
+  ByteRange range;
+  /// The position of the object's next request. It is set only for a policy that sees the future.
+  uint32_t next = Trace::never;
+};
+
+struct Outcome {
+  uint64_t hit_bytes = 0;
+  uint64_t written_bytes = 0;
+};
+
+struct Tally {
+  uint64_t requests = 0;
+  /// Requests served entirely from the cache.
+  uint64_t hits = 0;
+  uint64_t bytes = 0;
+  uint64_t hit_bytes = 0;
+  uint64_t written_bytes = 0;
+
+  void add(uint64_t asked, Outcome outcome) {
+    ++requests;
+    hits += outcome.hit_bytes == asked;
+    bytes += asked;
+    hit_bytes += outcome.hit_bytes;
+    written_bytes += outcome.written_bytes;
+  }
+  bool operator==(const Tally&) const = default;
+};
+
+/// A stretch of a trace to replay. `next` is Trace::next_requests(), or empty.
+struct Stretch {
+  const Trace& trace;
+  size_t begin;
+  size_t end;
+  std::span<const uint32_t> next;
+};
+
+/// One cache under one policy.
+class Cache {
+ public:
+  virtual ~Cache() = default;
+
+  virtual Outcome request(const Access& access) = 0;
+  /// The same as request() for each, but many times faster.
+  virtual Tally replay(const Stretch& stretch) = 0;
+
+  /// Whether it has any of the object.
+  virtual bool holds(ObjectId object) const = 0;
+  /// Removes from `wanted` the bytes that it has, and returns how many. Its own state stays as it
+  /// is.
+  virtual uint64_t lend(ObjectId object, RangeSet& wanted) const = 0;
+  virtual uint64_t used_bytes() const = 0;
+  /// A hint that the object is about to be requested.
+  virtual void prefetch(ObjectId object) const = 0;
+
+  /// From now on, appends each object to `log` when the last of it leaves.
+  void report_evictions(std::vector<ObjectId>* log) { evictions_ = log; }
+
+ protected:
+  void note_eviction(ObjectId object) {
+    if (evictions_) evictions_->push_back(object);
+  }
+
+ private:
+  std::vector<ObjectId>* evictions_ = nullptr;
+};
+
+/// Implements replay() for a final class, whose request() can then be inlined.
+template <typename Self>
+class ReplayingCache : public Cache {
+ public:
+  [[gnu::flatten]] Tally replay(const Stretch& stretch) final {
+    constexpr size_t lookahead = 16;
+    Self& self = static_cast<Self&>(*this);
+    const Trace& trace = stretch.trace;
+    const std::span requests(trace.requests);
+    const std::span sizes(trace.sizes);
+    const std::span ranges(trace.ranges);
+    Tally tally;
+    for (size_t i = stretch.begin; i < stretch.end; ++i) {
+      const ObjectId later = requests[std::min(i + lookahead, requests.size() - 1)];
+      __builtin_prefetch(&sizes[later]);
+      self.prefetch(later);
+      const uint64_t size = sizes[requests[i]];
+      const Access access{{requests[i], size},
+                          ranges.empty() ? ByteRange{0, size} : ranges[i],
+                          stretch.next.empty() ? Trace::never : stretch.next[i]};
+      tally.add(access.range.length, self.request(access));
+    }
+    return tally;
+  }
+};
+
+}  // namespace tellascope::sim

@@ -1,0 +1,35 @@
+#include "sim/policy.h"
+
+namespace tellascope::sim {
+namespace {
+
+class Lfu : public RankedPolicy {
+ public:
+  explicit Lfu(const Setup& setup)
+      : RankedPolicy(setup),
+        counts_(setup.objects()),
+        remembers_(setup.parameter("history") != 0) {}
+
+  void hit(const Access& access) { ranking_.set(access.object, ++counts_[access.object]); }
+  void insert(const Access& access) {
+    if (!remembers_) counts_[access.object] = 0;
+    hit(access);
+  }
+  void prefetch(ObjectId object) const {
+    ranking_.prefetch(object);
+    __builtin_prefetch(&counts_[object]);
+  }
+
+ private:
+  FlatArray<uint32_t> counts_;
+  bool remembers_;
+};
+
+const bool lfu_added = add_policy<Lfu>(
+    {"lfu",
+     "Evicts the object with the fewest requests; of equals, the first to reach that count. "
+     "O(log n). Suits steady popularity.",
+     {{"history", 0, 0, 1, "1 keeps the counts of evicted objects"}}});
+
+}  // namespace
+}  // namespace tellascope::sim

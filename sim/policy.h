@@ -1,0 +1,97 @@
+#pragma once
+
+#include "sim/parts/queues.h"
+#include "sim/parts/range_set.h"
+#include "sim/parts/ranking.h"
+#include "sim/registry.h"
+
+namespace tellascope::sim {
+
+/// A policy for whole objects only says whom to evict. It may also have
+/// `bool admit(const Access&, uint64_t free_bytes)`, which sees each miss that could fit,
+/// and `void prefetch(ObjectId) const`.
+template <typename P>
+concept Policy =
+    std::constructible_from<P, const Setup&> && requires(P policy, const Access& access) {
+      policy.hit(access);
+      policy.insert(access);
+      { policy.evict(access) } -> std::same_as<Item>;
+    };
+
+/// Does the rest: on a miss it evicts until the object fits, then stores all of it, however little
+/// was asked for. An object larger than the cache passes by and evicts nothing.
+template <Policy P>
+class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>> {
+ public:
+  explicit WholeObjectCache(const Setup& setup)
+      : policy_(setup),
+        held_(setup.objects() / 64 + 1),
+        capacity_(setup.capacity),
+        free_(setup.capacity) {}
+
+  Outcome request(const Access& access) override {
+    if (holds(access.object)) {
+      policy_.hit(access);
+      return {.hit_bytes = access.range.length};
+    }
+    if (access.size > capacity_) return {};
+    if constexpr (requires { policy_.admit(access, free_); }) {
+      if (!policy_.admit(access, free_)) return {};
+    }
+    while (access.size > free_) {
+      const Item victim = policy_.evict(access);
+      flip(victim.object);
+      free_ += victim.size;
+      this->note_eviction(victim.object);
+    }
+    policy_.insert(access);
+    flip(access.object);
+    free_ -= access.size;
+    return {.written_bytes = access.size};
+  }
+
+  bool holds(ObjectId object) const override { return held_[object / 64] >> object % 64 & 1; }
+  uint64_t lend(ObjectId object, RangeSet& wanted) const override {
+    return holds(object) ? std::exchange(wanted, {}).bytes() : 0;
+  }
+  uint64_t used_bytes() const override { return capacity_ - free_; }
+  void prefetch([[maybe_unused]] ObjectId object) const override {
+    __builtin_prefetch(&held_[object / 64]);
+    if constexpr (requires { policy_.prefetch(object); }) policy_.prefetch(object);
+  }
+
+ private:
+  void flip(ObjectId object) { held_[object / 64] ^= uint64_t{1} << object % 64; }
+
+  P policy_;
+  std::vector<uint64_t> held_;
+  uint64_t capacity_;
+  uint64_t free_;
+};
+
+template <Policy P>
+bool add_policy(PolicyInfo info) {
+  return register_cache<WholeObjectCache<P>>(std::move(info));
+}
+
+/// A base for policies that give each object a priority, and evict the lowest.
+class RankedPolicy {
+ public:
+  explicit RankedPolicy(const Setup& setup)
+      : ranking_(setup.objects()), sizes_(setup.trace.sizes) {}
+
+  Item evict(const Access& /*incoming*/) {
+    const auto [object, priority] = ranking_.pop();
+    evicted_priority_ = priority;
+    return {object, sizes_[object]};
+  }
+  void prefetch(ObjectId object) const { ranking_.prefetch(object); }
+
+ protected:
+  Ranking ranking_;
+  std::span<const uint64_t> sizes_;
+  /// The last victim's priority, which the GreedyDual family calls L.
+  double evicted_priority_ = 0;
+};
+
+}  // namespace tellascope::sim
