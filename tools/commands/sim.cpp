@@ -1,0 +1,183 @@
+#include "common/console.h"
+#include "common/parallel.h"
+#include "common/units.h"
+#include "sim/cache_size.h"
+#include "sim/simulate.h"
+#include "tools/results/periods.h"
+#include "tools/results/sources.h"
+
+namespace tellascope::cli {
+namespace {
+
+Table policy_rows() {
+  Table rows;
+  for (const auto& [name, info] : sim::policies()) {
+    std::vector<std::string> parameters;
+    for (const sim::Parameter& parameter : info.parameters) {
+      parameters.push_back(
+          fmt::format("{}={} ({})", parameter.name, parameter.default_value, parameter.help));
+    }
+    rows.push_back({{"policy", name},
+                    {"online", info.foresight == sim::Foresight::none},
+                    {"partial", info.partial},
+                    {"summary", info.summary},
+                    {"parameters", join(parameters, "; ")}});
+  }
+  return rows;
+}
+
+void list_policies(Format format) {
+  if (format != Format::table) return print(policy_rows(), format);
+  for (const auto& [name, info] : sim::policies()) {
+    std::string text = fmt::format("{:<17}", name);
+    size_t line_start = 0;
+    for (const std::string_view word : split(info.summary, ' ')) {
+      if (text.size() - line_start + word.size() >= 100) {
+        line_start = text.size() + 1;
+        text += fmt::format("\n{:17}", "");
+      }
+      (text += ' ') += word;
+    }
+    fmt::print("{}\n", text);
+    for (const sim::Parameter& parameter : info.parameters) {
+      fmt::print("{:20}:{}={}  {}\n", "", parameter.name, parameter.default_value, parameter.help);
+    }
+  }
+}
+
+class SimCommand final : public Command {
+  void declare(Arguments& arguments) override {
+    arguments.positional("SOURCE", paths_, "A study, or trace files", Arguments::Count::any);
+    arguments.repeated("--stream", "NAME", patterns_,
+                       "A study's streams; * and ? are wildcards [all]");
+    arguments.list("--policy", "LIST", policy_names_,
+                   "Policies, as NAME or NAME:PARAMETER=VALUE [lru]");
+    arguments.list("--size", "LIST", size_texts_, "Like 100GB, 1TiB, 5% or 1GB..1TB:7 [1%,5%,10%]");
+    arguments.flag("--curve", curve_, "LRU at every size in one pass [100 sizes]");
+    periods_.declare(arguments);
+    arguments.number("--threads", threads_, "Simulations at a time [every core]", 1, 1024);
+    arguments.flag("--list", list_, "Explain each policy and its parameters");
+    declare_format(arguments, format_);
+  }
+
+  struct Job {
+    const Trace* trace;
+    const sim::PolicyChoice* policy;
+    std::vector<uint64_t> capacities;
+    std::vector<size_t> marks;
+    Table rows;
+  };
+
+  static Row tally_row(const Job& job, uint64_t capacity, const sim::Tally& tally) {
+    return {{"stream", job.trace->name},
+            {"policy", job.policy->label()},
+            {"cache_bytes", bytes_cell(capacity)},
+            {"requests", tally.requests},
+            {"hits", tally.hits},
+            {"bytes", bytes_cell(tally.bytes)},
+            {"hit_bytes", bytes_cell(tally.hit_bytes)},
+            {"hit_rate", rate_cell(ratio(tally.hits, tally.requests))},
+            {"byte_hit_rate", rate_cell(ratio(tally.hit_bytes, tally.bytes))},
+            {"written_bytes", bytes_cell(tally.written_bytes)}};
+  }
+
+  void run_job(Job& job) const {
+    const Trace& trace = *job.trace;
+    const auto tallies = curve_ ? sim::lru_curve(trace, job.capacities, job.marks[0])
+                                : sim::simulate(trace, *job.policy, job.capacities[0], job.marks);
+    for (size_t i = 0; i < tallies.size(); ++i) {
+      Row& row = job.rows.emplace_back(tally_row(job, job.capacities[curve_ ? i : 0], tallies[i]));
+      if (!periods_.interval) continue;
+      row.insert(
+          row.begin() + 3,
+          {{"interval", i + 1}, {"time", Cell(to_seconds(trace.times[job.marks[i]]), Unit::time)}});
+    }
+  }
+
+  std::vector<uint64_t> capacities_for(const Trace& trace) const {
+    std::vector<uint64_t> capacities;
+    capacities.reserve(sizes_.size());
+    for (const sim::CacheSize& size : sizes_)
+      capacities.push_back(size.bytes(trace.distinct_bytes));
+    if (!capacities.empty()) return capacities;
+    const double least =
+        std::max<double>(std::ranges::max(trace.sizes), trace.distinct_bytes / 1e4);
+    for (int step = 0; step < 99; ++step)
+      capacities.push_back(least * std::pow(trace.distinct_bytes / least, step / 99.0));
+    capacities.push_back(trace.distinct_bytes);
+    capacities.erase(std::unique(capacities.begin(), capacities.end()), capacities.end());
+    return capacities;
+  }
+
+  std::vector<Job> jobs_for(const std::vector<Trace>& traces) const {
+    std::vector<Job> jobs;
+    for (const Trace& trace : traces) {
+      const auto marks = periods_.marks(trace);
+      for (const sim::PolicyChoice& policy : policies_) {
+        if (curve_) {
+          jobs.push_back({&trace, &policy, capacities_for(trace), marks});
+          continue;
+        }
+        for (const uint64_t capacity : capacities_for(trace))
+          jobs.push_back({&trace, &policy, {capacity}, marks});
+      }
+    }
+    return jobs;
+  }
+
+  // Small streams are loaded many at a time, so that every thread has work.
+  Table sweep(const Sources& sources) const {
+    constexpr size_t requests_at_once = 1'000'000;
+    Table rows;
+    for (size_t next = 0; next < sources.count();) {
+      const size_t first = next;
+      std::vector<Trace> traces;
+      for (size_t loaded = 0; next < sources.count() && loaded < requests_at_once; ++next) {
+        loaded += traces.emplace_back(sources.load(next, periods_.times())).requests.size();
+      }
+      std::vector<Job> jobs = jobs_for(traces);
+      Progress progress("simulating");
+      std::mutex mutex;
+      size_t done = 0;
+      parallel_for(jobs.size(), threads_, [&](size_t i) {
+        run_job(jobs[i]);
+        const std::lock_guard lock(mutex);
+        progress.update((first + traces.size() * ratio(++done, jobs.size())) / sources.count());
+      });
+      for (Job& job : jobs) std::ranges::move(job.rows, std::back_inserter(rows));
+    }
+    return rows;
+  }
+
+  void run() override {
+    if (list_) return list_policies(format_);
+    if (paths_.empty()) throw UsageError("SOURCE is required");
+    for (const std::string& name : policy_names_) policies_.emplace_back(name);
+    if (curve_ && (periods_.interval || policies_.size() != 1 || policies_[0].label() != "lru")) {
+      throw UsageError("--curve is for lru alone, and without --interval");
+    }
+    if (size_texts_.empty() && !curve_) size_texts_ = {"1%", "5%", "10%"};
+    sizes_ = sim::parse_cache_sizes(size_texts_);
+    print(sweep(Sources(paths_, patterns_)), format_);
+  }
+
+  std::vector<std::string> paths_;
+  std::vector<std::string> patterns_;
+  std::vector<std::string> policy_names_{"lru"};
+  std::vector<std::string> size_texts_;
+  std::vector<sim::PolicyChoice> policies_;
+  std::vector<sim::CacheSize> sizes_;
+  Periods periods_;
+  bool curve_ = false;
+  bool list_ = false;
+  unsigned threads_ = core_count();
+  Format format_{};
+};
+
+const bool sim_added = add_command<SimCommand>(
+    {100, "sim", "Simulate one cache on each stream, for each policy and size",
+     "study.db --stream 'as/*' --policy lru,lfu,opt --size 100GB,1TiB,5%\n"
+     "trace.oracleGeneral.zst --policy s3fifo:small=0.2 --size 1%..10%:4 --warmup 20%\n--list"});
+
+}  // namespace
+}  // namespace tellascope::cli

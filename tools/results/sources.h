@@ -1,0 +1,37 @@
+#pragma once
+
+#include "tools/cli/table.h"
+#include "tracegen/stream_store.h"
+
+namespace tellascope::cli {
+
+/// Reads a time given as a flag. Throws UsageError.
+Micros time_argument(const std::string& text);
+
+/// Warns if the study has changed since tracegen ran.
+void warn_if_outdated(db::Study& study);
+
+/// The request streams that a command is to work on, from studies and trace files.
+class Sources {
+ public:
+  /// From a study it takes the streams that `patterns` match. With none it takes `all`, or else
+  /// every stream.
+  Sources(const std::vector<std::string>& paths, const std::vector<std::string>& patterns);
+
+  size_t count() const { return entries_.size(); }
+  /// For a trace file, only the name is known.
+  const tracegen::StreamInfo& info(size_t i) const { return entries_[i].info; }
+  Trace load(size_t i, Times times) const;
+  /// Keeps these, in this order.
+  void keep(const std::vector<size_t>& indices);
+
+ private:
+  struct Entry {
+    tracegen::StreamInfo info;
+    std::shared_ptr<db::Study> study;
+    std::string path;
+  };
+  std::vector<Entry> entries_;
+};
+
+}  // namespace tellascope::cli

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "crawler/io/event_loop.h"
+#include "crawler/link.h"
+
+namespace tellascope::testbed {
+
+/// Throws UsageError unless the text is a loopback address and port, so that no test traffic can
+/// leave the machine.
+Endpoint loopback_endpoint(const std::string& text);
+
+/// Simulated peers on real sockets, which each hold one link to the same node.
+class Peers : private crawler::NetworkEvents, private crawler::Link::Owner {
+ public:
+  struct Options {
+    Endpoint target;
+    size_t count = 1;
+    crawler::LinkOptions link{.tls = crawler::TlsMode::off};
+    bool leaves = false;
+    /// It throws an Error if it has not stopped by then.
+    Micros time_limit = one_minute;
+  };
+
+  explicit Peers(Options options) : options_(options) {}
+
+  /// Connects every peer, then calls tick() until stop(). Throws Error if a link is lost.
+  void run();
+
+ protected:
+  /// Called every few milliseconds once all links are open.
+  virtual void tick() = 0;
+  virtual void on_heard(size_t peer, const wire::Message& message) = 0;
+
+  void stop() { loop_.stop(); }
+  size_t count() const { return options_.count; }
+  crawler::Link& link(size_t peer) { return *links_[peer]; }
+  /// The time since the last link opened.
+  Micros elapsed() const { return steady_time() - ready_at_; }
+
+ private:
+  void step();
+  void dial_more();
+
+  std::optional<crawler::LinkId> on_accepted(const Endpoint& /*peer*/,
+                                             const Address& /*local*/) final {
+    return std::nullopt;
+  }
+  void on_connected(crawler::LinkId id, const Address& local) final { link(id).start(local); }
+  void on_data(crawler::LinkId id, Bytes bytes) final { link(id).receive(bytes); }
+  void on_writable(crawler::LinkId id) final { link(id).flush(); }
+  void on_closed(crawler::LinkId id, std::string_view reason) final;
+  void on_accept_failed(std::string_view /*reason*/) final {}
+  wire::HeaderBlock introduce(const crawler::Link& from) final;
+  void on_open(crawler::Link& opened) final;
+  void on_message(crawler::Link& from, const wire::Message& message) final;
+
+  Options options_;
+  crawler::EventLoop loop_;
+  std::vector<std::unique_ptr<crawler::Link>> links_;
+  size_t open_ = 0;
+  Micros started_at_ = steady_time();
+  Micros ready_at_ = 0;
+};
+
+}  // namespace tellascope::testbed
