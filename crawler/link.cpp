@@ -37,7 +37,7 @@ void Link::receive(Bytes bytes) {
   if (!tls_) receive_handshake(bytes);
   std::string decrypted;
   bool sound = true;
-  if (tls_ && state_ != State::closing) {
+  if (tls_ && state_ != State::closing && !(pausing_before_tls_ && bytes.empty())) {
     sound = tls_->receive(bytes, decrypted, unsent_);
     bytes = decrypted;
     receive_handshake(bytes);
@@ -83,7 +83,10 @@ void Link::take_block(const wire::HeaderBlock& block) {
     return;
   }
   write(negotiation_.accept(block, std::move(own)));
-  if (negotiation_.done() && terms().upgrade_to_tls) tls_.emplace(outgoing_);
+  if (negotiation_.done() && terms().upgrade_to_tls) {
+    tls_.emplace(outgoing_);
+    pausing_before_tls_ = outgoing_;
+  }
 }
 
 void Link::receive_messages(Bytes bytes) {
@@ -110,7 +113,18 @@ void Link::send(const wire::Message& message) {
   if (queue_.size() >= full_batch && !blocked()) flush();
 }
 
+void Link::begin_tls_after_pause(Micros now) {
+  if (flushed_at_ == 0) flushed_at_ = now;
+  if (now - flushed_at_ < upgrade_pause) return;
+  pausing_before_tls_ = false;
+  if (state_ != State::handshaking) return;
+  std::string nothing;
+  tls_->receive({}, nothing, unsent_);
+  flush();
+}
+
 void Link::flush_if_due(Micros now) {
+  if (pausing_before_tls_) begin_tls_after_pause(now);
   if (queue_.size() == 0 || blocked()) return;
   if (!queue_.has_urgent() && now - flushed_at_ < query_batch_time) return;
   flushed_at_ = now;

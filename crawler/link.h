@@ -31,6 +31,9 @@ class Link {
   /// Queries wait up to this long for others, since each flush costs a packet and a system call.
   static constexpr Micros query_batch_time = 200 * one_millisecond;
 
+  /// gtk-gnutella drops a link if TLS begins in the same read as the handshake's last step.
+  static constexpr Micros upgrade_pause = 500 * one_millisecond;
+
   Link(LinkId id, const Endpoint& peer, bool outgoing, LinkOptions options, Owner& owner,
        Network& network);
 
@@ -63,6 +66,7 @@ class Link {
   void receive_handshake(Bytes& bytes);
   void take_block(const wire::HeaderBlock& block);
   void receive_messages(Bytes bytes);
+  void begin_tls_after_pause(Micros now);
   void write(Bytes plain);
 
   LinkId id_;
@@ -80,6 +84,7 @@ class Link {
   Owner& owner_;
   Network& network_;
   bool heard_ = false;
+  bool pausing_before_tls_ = false;
   bool finished_ = false;
   std::string close_reason_;
   wire::HeaderReader headers_;

@@ -103,6 +103,9 @@ wire::HeaderBlock Ultrapeer::introduce(const Link& link) {
       {"X-Ultrapeer", "True"},
       {"X-Query-Routing", "0.2"},
       {"X-Ultrapeer-Query-Routing", "0.1"},
+      // Leaves refuse an ultrapeer that lacks these three. Their queries are relayed once,
+      // unchanged.
+      {"X-Dynamic-Querying", "0.1"},
       {"X-Degree", "32"},
       {"X-Max-TTL", "4"},
       {"Pong-Caching", "0.1"},

@@ -1,0 +1,23 @@
+add_subdirectory(fuzz)
+
+find_package(Catch2 2 REQUIRED)
+include(Catch)
+
+file(GLOB test_sources CONFIGURE_DEPENDS
+  support/*.cpp common/*.cpp db/*.cpp crawler/*.cpp ingest/*.cpp geoip/*.cpp tracegen/*.cpp
+  sim/*.cpp tools/*.cpp fuzz/*_test.cpp)
+add_executable(tellascope-tests main.cpp ${test_sources})
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Optimising Catch2's macros would take longer than the tests do.
+target_compile_options(tellascope-tests PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_definitions(tellascope-tests PRIVATE
+  CATCH_CONFIG_FAST_COMPILE SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${PROJECT_BINARY_DIR}")
+target_link_libraries(tellascope-tests PRIVATE
+  Catch2::Catch2 tellascope_fuzz_targets tellascope_results tellascope_testbed PkgConfig::pcap)
+add_dependencies(tellascope-tests tellascope tellascope-lab)
+catch_discover_tests(tellascope-tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 300)
+
+add_test(NAME "real gtk-gnutella joins in every role, and its hits reach SQLite"
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/interop/gtk_gnutella.sh ${PROJECT_BINARY_DIR})
+set_tests_properties("real gtk-gnutella joins in every role, and its hits reach SQLite"
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

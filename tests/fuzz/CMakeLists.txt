@@ -1,0 +1,12 @@
+# Each target is a function, so that the tests can run it on its seeds without libFuzzer.
+tellascope_library(fuzz_targets FOLDERS targets
+  PUBLIC tellascope_crawler tellascope_ingest tellascope_geoip tellascope_tracegen)
+
+if(TELLASCOPE_FUZZ)
+  add_executable(fuzzer main.cpp)
+  target_link_libraries(fuzzer PRIVATE tellascope_fuzz_targets)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzzer OBJECT main.cpp)
+  target_link_libraries(fuzzer PRIVATE tellascope_fuzz_targets)
+endif()

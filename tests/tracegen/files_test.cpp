@@ -1,0 +1,133 @@
+#include "tests/support/process.h"
+#include "tracegen/files/trace_file.h"
+
+namespace tellascope::test {
+namespace {
+
+std::vector<Request> requests_in(const std::string& path) {
+  std::vector<Request> requests;
+  tracegen::read_trace_file(
+      path, [&](auto batch) { requests.insert(requests.end(), batch.begin(), batch.end()); });
+  return requests;
+}
+
+std::string utf16(std::string_view ascii) {
+  std::string bytes = "\xFF\xFE";
+  for (const char c : ascii) (bytes += c) += '\0';
+  return bytes;
+}
+
+std::string study_with_random_stream(const Scratch& scratch) {
+  Random random(8);
+  std::string trace;
+  for (int i = 0; i < 20'000; ++i) {
+    const uint64_t id = 1 + random.below(1 + random.below(3000));
+    trace += fmt::format("{} {} {}\n", i, id, 1 + mix_bits(id) % 100'000);
+  }
+  results({"import", scratch / "s.db", scratch.write("trace.txt", trace), "--stream", "all"});
+  return scratch / "s.db";
+}
+
+TEST_CASE("a trace reads the same however it was saved") {
+  const Scratch scratch;
+  const std::vector<Request> expected{{86'400'500'000, 7, 5'000'000'000},
+                                      {86'401 * one_second, 8, 10}};
+  const std::string text = GENERATE(
+      as<std::string>(), "86400.5 7 5000000000\n86401 8 10",
+      "\xEF\xBB\xBFtime,object,size\r\n86400.5,7,5000000000\r\n\r\n86401,8,10\r\n",
+      "Requests in January\n\nSize;ID;Time\n5000000000;7;86400,5\n;;\n10;8;86401\n",
+      utf16("TIME\tID\tSIZE\r\n86400.5\t7\t5000000000\r\n86401\t8\t10\r\n"),
+      "\"1970-01-02T00:00:00.5Z\",\"7\",\"5000000000\"\r\"1970-01-02 01:00:01+01:00\", 8, 10.0\r");
+  CHECK(requests_in(scratch.write("trace", text)) == expected);
+}
+
+TEST_CASE("text ids name objects, and bad rows are named by line") {
+  const Scratch scratch;
+  CHECK(tracegen::load_trace_file(scratch.write("a", "1,/a.iso,5\n2,007,5\n3,7,5\n4,/a.iso,5\n"),
+                                  Times::drop)
+            .requests == FlatArray<ObjectId>{0, 1, 2, 0});
+  for (const char* row :
+       {"2,b,lots", "2,b,-5", "2,b", "01/02/2024,b,5", "2,b,1.5E+09", "2,b,1,500", "2,\"b,5"}) {
+    CHECK_THROWS_WITH(requests_in(scratch.write("bad.csv", fmt::format("1,a,5\n{}\n", row))),
+                      Contains("bad.csv, line 2"));
+  }
+  CHECK_THROWS_WITH(requests_in(scratch.write("cut.oracleGeneral", std::string(30, '\xFF'))),
+                    Contains("truncated"));
+  CHECK_THROWS_WITH(requests_in(scratch.write("empty", "")), Contains("empty"));
+}
+
+TEST_CASE("each export format reads back as the stream") {
+  const Scratch scratch;
+  const std::string study = study_with_random_stream(scratch);
+  const std::string file = scratch / GENERATE("out", "out.zst");
+  results({"export", study, "--stream", "all", "--to",
+           GENERATE("oracle-general", "webcachesim", "csv"), "-o", file});
+  CHECK((requests_in(file) == requests_in(scratch / "trace.txt")));
+}
+
+TEST_CASE("the real block trace is exported byte for byte") {
+  const std::string original = shared_file("traces/cloudphysics.oracleGeneral");
+  SKIP_UNLESS(!original.empty(), "../shared");
+  const Scratch scratch;
+  results({"import", scratch / "s.db", original, "--stream", "all"});
+  CHECK((must({tellascope_path, "export", scratch / "s.db", "--to", "oracle-general", "-o", "-"}) ==
+         read_file(original)));
+}
+
+TEST_CASE("objects too large for oracleGeneral are split or refused, never truncated") {
+  const Scratch scratch;
+  results({"import", scratch / "s.db", scratch.write("big", "1 1 9000000001\n2 1 9000000001\n"),
+           "--stream", "all"});
+  const Finished split =
+      attempt({"export", scratch / "s.db", "--to", "oracle-general", "-o", scratch / "out"});
+  CHECK_THAT(split.err, Contains("split"));
+  const Trace trace = tracegen::load_trace_file(scratch / "out", Times::drop);
+  CHECK(trace.bytes == 18'000'000'002);
+  CHECK(trace.object_count() == 3);
+  const Finished refused = attempt({"export", scratch / "s.db", "--to", "oracle-general", "--large",
+                                    "refuse", "-o", scratch / "none"});
+  CHECK(refused.status == 1);
+  CHECK_FALSE(std::filesystem::exists(scratch / "none"));
+}
+
+TEST_CASE("many streams export into a folder, whatever their names") {
+  const Scratch scratch;
+  const std::string trace = scratch.write("t", "1 1 5\n");
+  for (const char* name : {"../a/b", ".._a_b", "=1+1"})
+    results({"import", scratch / "s.db", trace, "--stream", name});
+  CHECK(results({"export", scratch / "s.db", "--stream", "*", "--to", "csv", "-o", scratch / "out"})
+            .size() == 3);
+  CHECK(std::distance(std::filesystem::directory_iterator(scratch / "out"), {}) == 3);
+  CHECK_THAT(attempt({"streams", scratch / "s.db", "--format", "csv"}).out, Contains("\"'=1+1\""));
+  CHECK_THAT(attempt({"import", scratch / "s.db", trace, "--stream", "=1+1"}).err,
+             Contains("--replace"));
+  CHECK(attempt(
+            {"export", scratch / "s.db", "--stream", "=1+1", "--to", "csv", "-o", scratch / "s.db"})
+            .status == 1);
+}
+
+TEST_CASE("libCacheSim reads our export and gets our LRU result") {
+  const std::string program = environment("TELLASCOPE_CACHESIM");
+  SKIP_UNLESS(!program.empty(), "TELLASCOPE_CACHESIM");
+  const Scratch scratch;
+  const std::string study = study_with_random_stream(scratch);
+  results({"export", study, "--to", "oracle-general", "-o", scratch / "t.oracleGeneral"});
+  const JsonRow ours = results({"sim", study, "--size", "16MiB"}).at(0);
+  CHECK_THAT(must({"env", "-C", scratch / "", program, "t.oracleGeneral", "oracleGeneral", "lru",
+                   "16777216"}),
+             Contains(fmt::format("miss ratio {:.4f}", 1 - ours["hit_rate"])));
+}
+
+TEST_CASE("webcachesim reads our export and gets our LRU result") {
+  const std::string program = environment("TELLASCOPE_WEBCACHESIM");
+  SKIP_UNLESS(!program.empty(), "TELLASCOPE_WEBCACHESIM");
+  const Scratch scratch;
+  const std::string study = study_with_random_stream(scratch);
+  results({"export", study, "--to", "webcachesim", "-o", scratch / "t.tr"});
+  CHECK_THAT(
+      must({program, scratch / "t.tr", "LRU", "16777216"}),
+      Contains(" 20000 " + results({"sim", study, "--size", "16MiB"}).at(0).text("hits") + " "));
+}
+
+}  // namespace
+}  // namespace tellascope::test

@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Runs the whole pipeline.
+# Usage: tools/demo.sh                        crawls a synthetic overlay on loopback
+#        tools/demo.sh CAPTURE [GEO_FILE]...  uses your capture and geography instead
+# DEMO_DIR says where the results go, and TELLASCOPE_BIN where built programs are.
+set -euo pipefail
+tools=$(dirname "$(readlink -f "$0")")
+if [[ ${1:-} == -h || ${1:-} == --help ]]; then
+  sed -n '2,5s/^# //p' "$0"
+  exit
+fi
+source "$tools/processes.sh"
+trap stop_started EXIT
+
+bin=${TELLASCOPE_BIN:-}
+if [[ -z $bin ]]; then
+  "$tools/build.sh"
+  bin=$(dirname "$tools")/build
+fi
+out=${DEMO_DIR:-$(mktemp -d "$bin/demo-XXXX")}
+mkdir -p "$out"
+study=$out/study.db
+[[ ! -e $study ]] || fail "$study exists; give DEMO_DIR a new folder"
+
+step() { printf '\n== %s\n' "$*"; }
+# The demo takes the next step itself, so those hints are left out.
+tellascope() { { "$bin/tellascope" "$@" 2>&1 >&3 | sed '/^next: /d' >&2; } 3>&1; }
+
+show_streams() {
+  local kind=$1 streams=()
+  mapfile -t streams < <(sqlite3 "$study" "SELECT '--stream=' || name FROM streams
+    WHERE kind = '$kind' ORDER BY requests DESC, name LIMIT 4")
+  ((${#streams[@]} > 0)) || return 0
+  step "Byte hit rates: $2$label"
+  tellascope sim "$study" "${streams[@]}" --policy lru,lfu,fifo,opt --size "$size" 2>/dev/null
+}
+
+if (($# > 0)); then
+  inputs=("$1") geography=("${@:2}") label='' size=25%,100%
+else
+  step "Crawling 300 synthetic peers on loopback"
+  start_crawler "$bin/tellascope" "$out/log" --max-connections 400 --duration 2m
+  "$bin/tellascope-lab" overlay "$crawler_address" --out "$out/overlay"
+  stop_crawler "$crawler_pid"
+  inputs=("$out/log") geography=("$out"/overlay/{asn,city}.csv) label=' (synthetic data)' size=10%
+
+  step "A recording of real gtk-gnutella answering a search through the crawler"
+  tellascope ingest "$out/gtk-gnutella.db" "$tools/demo/gtk-gnutella.pcap" >/dev/null
+  sqlite3 -column -header "$out/gtk-gnutella.db" \
+    'SELECT DISTINCT vendor, sha1, size, name FROM results JOIN hits USING (hit)'
+fi
+
+step "Ingesting$label"
+tellascope ingest "$study" "${inputs[@]}"
+if ((${#geography[@]} > 0)); then
+  step "Locating peers$label"
+  tellascope geoip "$study" "${geography[@]}"
+fi
+step "Building streams$label"
+tellascope tracegen "$study"
+show_streams all 'every peer'
+show_streams as 'the largest ASes'
+show_streams city 'the largest cities'
+show_streams pop 'the largest POPs'
+
+step "Done"
+echo "The database is $study"

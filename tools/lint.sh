@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Checks all code with clang-format, clang-tidy and shellcheck.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source tools/packages.sh
+install_packages "${build_packages[@]}" clang-format-16 clang-tidy-16 shellcheck
+
+folders=(common db crawler ingest geoip tracegen sim tools tests)
+find "${folders[@]}" \( -name '*.cpp' -o -name '*.h' \) -exec clang-format-16 --dry-run --Werror {} +
+find "${folders[@]}" \( -name '*.sh' -o -name '*.bash' \) \
+  -exec shellcheck --external-sources --source-path=.:SCRIPTDIR .ci/run {} +
+
+# The unity sources cover every file, and make clang-tidy parse each heavy header only a few times.
+cmake --preset release >/dev/null
+run-clang-tidy-16 -p build -quiet -j "$(nproc)" -config-file .clang-tidy \
+  -extra-arg=-Wno-unknown-warning-option >build/clang-tidy.txt 2>&1 || {
+  grep -v 'warnings generated' build/clang-tidy.txt
+  exit 1
+}
