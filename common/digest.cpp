@@ -56,7 +56,7 @@ std::optional<Sha1> parse_base32(std::string_view text) {
 }
 
 std::string to_hex(Bytes bytes) {
-  constexpr std::string_view digits = "0123456789ABCDEF";
+  constexpr std::string_view digits = "0123456789abcdef";
   std::string text;
   text.reserve(2 * bytes.size());
   for (const uint8_t byte : bytes) {

@@ -48,6 +48,11 @@ void Statement::finish() {
   bound_ = 0;
 }
 
+void Statement::run_with_row(const Statement& other) {
+  for (int i = 0; i < other.columns(); ++i) sqlite3_bind_value(handle_.get(), i + 1, other.cell(i));
+  finish();
+}
+
 Database::Database(std::string path, bool immutable)
     : path_(std::move(path)), handle_(nullptr, sqlite3_close_v2) {
   // SQLite's memory statistics take a global lock at every allocation.

@@ -53,6 +53,10 @@ class Statement {
   }
   void finish();
 
+  /// Runs with the columns of another statement's current row as its parameters.
+  void run_with_row(const Statement& other);
+
+  int columns() const { return sqlite3_column_count(handle_.get()); }
   /// Moves to the next row.
   bool next();
   bool is_null(int column) const { return sqlite3_value_type(cell(column)) == SQLITE_NULL; }

@@ -95,6 +95,11 @@ bool Study::synthetic() {
          last_hit();
 }
 
+void Study::require_original() {
+  if (state("anonymized") != 0)
+    throw Error("{}: an anonymized copy takes no new captures or geography", path());
+}
+
 void Study::require_replicas() {
   if (last_hit() == 0) throw Error("{}: no QUERYHITs yet: run ingest", path());
   if (state("folded_hit") != last_hit()) {

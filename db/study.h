@@ -55,6 +55,8 @@ class Study : private StudyLock, public Database {
   bool synthetic();
   /// Throws an Error that names the next step, unless ingest has run to its end and found hits.
   void require_replicas();
+  /// Throws an Error for an anonymized copy, where real addresses and hashes would not match.
+  void require_original();
 
  private:
   void migrate(Access access);

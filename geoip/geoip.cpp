@@ -179,6 +179,7 @@ GeoFile GeoFile::parse(const std::string& argument) {
 }
 
 void locate_peers(db::Study& study, const std::vector<GeoFile>& files, bool replace) {
+  study.require_original();
   study.require_replicas();
   db::Transaction transaction(study);
   if (replace) {

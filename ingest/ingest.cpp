@@ -19,6 +19,7 @@ void warn_of_mixed_keys(db::Study& study) {
 }  // namespace
 
 Counts ingest(db::Study& study, const std::vector<Input>& inputs, const Options& options) {
+  study.require_original();
   MessageStore store(study);
   std::vector<Input> segments;
   for (const Input& input : inputs) {

@@ -4,7 +4,8 @@
 CREATE TABLE state (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
 -- folded_hit: the last hit whose results are in replica_rows. The revisions tell each stage whether
 -- the one before it has changed since it ran.
-INSERT INTO state VALUES ('folded_hit', 0), ('located_hit', 0), ('revision', 0), ('numbered', -1);
+INSERT INTO state VALUES ('folded_hit', 0), ('located_hit', 0), ('revision', 0), ('numbered', -1),
+  ('anonymized', 0);
 
 CREATE TABLE input_rows (
   path TEXT PRIMARY KEY, kind TEXT NOT NULL, bytes INTEGER, modified INTEGER,

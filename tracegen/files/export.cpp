@@ -83,12 +83,11 @@ ExportSummary export_requests(const RequestSource& source, const std::string& na
     text.clear();
     for (const auto& [time, id, size, offset, length] : batch) {
       if (format == ExportFormat::csv) {
-        fmt::format_to(std::back_inserter(text), "{},{},{}", format_seconds(time), id, size);
+        text += fmt::format("{},{},{}", format_seconds(time), id, size);
         text += ranged ? fmt::format(",{},{}\n", offset, length == 0 ? size : length) : "\n";
       } else {
         // webcachesim reads signed numbers.
-        fmt::format_to(std::back_inserter(text), "{} {} {}\n", time / one_second,
-                       static_cast<int64_t>(id), size);
+        text += fmt::format("{} {} {}\n", time / one_second, static_cast<int64_t>(id), size);
       }
     }
     summary.records += batch.size();
