@@ -6,6 +6,8 @@
 #include <thread>
 #include <vector>
 
+#include "common/console.h"
+
 namespace tellascope {
 
 inline unsigned core_count() { return std::max(1U, std::thread::hardware_concurrency()); }
@@ -30,9 +32,23 @@ void parallel_for(size_t count, unsigned threads, const Work& work) {
   for (auto& helper : helpers) helper.get();
 }
 
+/// The same, showing on a terminal how many are done.
+template <typename Work>
+void parallel_with_progress(std::string_view label, size_t count, unsigned threads,
+                            const Work& work) {
+  Progress progress(label);
+  std::mutex mutex;
+  double done = 0;
+  parallel_for(count, threads, [&](size_t i) {
+    work(i);
+    const std::lock_guard lock(mutex);
+    progress.update(++done / count);
+  });
+}
+
 /// Sorts in place on two threads.
-template <typename Item, typename Less>
-void parallel_sort(std::vector<Item>& items, Less less) {
+template <typename Items, typename Less>
+void parallel_sort(Items& items, Less less) {
   const auto middle = items.begin() + items.size() / 2;
   std::nth_element(items.begin(), middle, items.end(), less);
   parallel_for(2, 2, [&](size_t half) {

@@ -42,6 +42,14 @@ struct Tally {
     hit_bytes += outcome.hit_bytes;
     written_bytes += outcome.written_bytes;
   }
+  Tally& operator+=(const Tally& other) {
+    requests += other.requests;
+    hits += other.hits;
+    bytes += other.bytes;
+    hit_bytes += other.hit_bytes;
+    written_bytes += other.written_bytes;
+    return *this;
+  }
   bool operator==(const Tally&) const = default;
 };
 

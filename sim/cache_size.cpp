@@ -10,7 +10,8 @@ namespace tellascope::sim {
 
 CacheSize CacheSize::parse(std::string_view text) {
   const auto quantity = parse_quantity(text);
-  if (quantity && quantity->unit == "%") return {quantity->value, true};
+  if (quantity && (quantity->unit == "%" || quantity->unit.empty()))
+    return {quantity->value, !quantity->unit.empty()};
   return {static_cast<long double>(parse_bytes(text)), false};
 }
 

@@ -47,7 +47,7 @@ std::vector<Tally> lru_curve(const Trace& trace, const std::vector<uint64_t>& ca
     all.written_bytes -= first_hitting[i].written_bytes;
     by_size.push_back(all);
   }
-  const uint64_t largest = std::ranges::max(trace.sizes);
+  const uint64_t largest = trace.sizes.empty() ? 0 : std::ranges::max(trace.sizes);
   const std::array marks{warm_up, trace.requests.size()};
   std::vector<Tally> curve;
   curve.reserve(capacities.size());

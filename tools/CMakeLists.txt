@@ -1,6 +1,6 @@
 tellascope_library(cli FOLDERS cli PUBLIC tellascope_common PRIVATE CLI11::CLI11)
 tellascope_library(results FOLDERS results
-  PUBLIC tellascope_cli tellascope_tracegen tellascope_sim)
+  PUBLIC tellascope_cli tellascope_tracegen tellascope_groups tellascope_game)
 tellascope_library(testbed FOLDERS testbed PUBLIC tellascope_crawler_io)
 
 file(GLOB commands CONFIGURE_DEPENDS commands/*.cpp)

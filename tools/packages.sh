@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 build_packages=(
-  g++ cmake ninja-build pkg-config catch2 sqlite3
+  g++ cmake ninja-build pkg-config catch2 sqlite3 coinor-libcbc-dev
   libboost1.81-dev libbz2-dev libcli11-dev libcurl4-openssl-dev libfmt-dev libmaxminddb-dev
   libpcap-dev libsqlite3-dev libssl-dev libxxhash-dev libzstd-dev zlib1g-dev
 )

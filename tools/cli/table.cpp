@@ -153,6 +153,11 @@ void print(const Table& table, Format format) {
   }
 }
 
+void print_after(std::string_view heading, const Table& table) {
+  if (!innermost_capture)
+    fmt::print("\n{}\n{}", to_printable(heading), render(table, Format::table));
+}
+
 CapturedResults::CapturedResults() : outer_(std::exchange(innermost_capture, this)) {}
 CapturedResults::~CapturedResults() { innermost_capture = outer_; }
 

@@ -70,6 +70,9 @@ std::string json_string(std::string_view text);
 /// Writes to standard output, or to the innermost CapturedResults.
 void print(const Table& table, Format format);
 
+/// Adds a second table for people, under a heading. It is not captured.
+void print_after(std::string_view heading, const Table& table);
+
 /// Collects what print() is given while it lives.
 class CapturedResults {
  public:

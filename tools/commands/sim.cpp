@@ -55,6 +55,8 @@ class SimCommand final : public Command {
     arguments.list("--size", "LIST", size_texts_, "Like 100GB, 1TiB, 5% or 1GB..1TB:7 [1%,5%,10%]");
     arguments.flag("--curve", curve_, "LRU at every size in one pass [100 sizes]");
     periods_.declare(arguments);
+    declare_transforms(arguments, transforms_);
+    arguments.flag("--save", save_, "Also store the results in the study's table sim_results");
     arguments.number("--threads", threads_, "Simulations at a time [every core]", 1, 1024);
     arguments.flag("--list", list_, "Explain each policy and its parameters");
     declare_format(arguments, format_);
@@ -99,7 +101,7 @@ class SimCommand final : public Command {
     capacities.reserve(sizes_.size());
     for (const sim::CacheSize& size : sizes_)
       capacities.push_back(size.bytes(trace.distinct_bytes));
-    if (!capacities.empty()) return capacities;
+    if (!capacities.empty() || trace.sizes.empty()) return capacities;
     const double least =
         std::max<double>(std::ranges::max(trace.sizes), trace.distinct_bytes / 1e4);
     for (int step = 0; step < 99; ++step)
@@ -130,23 +132,32 @@ class SimCommand final : public Command {
     constexpr size_t requests_at_once = 1'000'000;
     Table rows;
     for (size_t next = 0; next < sources.count();) {
-      const size_t first = next;
       std::vector<Trace> traces;
       for (size_t loaded = 0; next < sources.count() && loaded < requests_at_once; ++next) {
         loaded += traces.emplace_back(sources.load(next, periods_.times())).requests.size();
       }
       std::vector<Job> jobs = jobs_for(traces);
-      Progress progress("simulating");
-      std::mutex mutex;
-      size_t done = 0;
-      parallel_for(jobs.size(), threads_, [&](size_t i) {
-        run_job(jobs[i]);
-        const std::lock_guard lock(mutex);
-        progress.update((first + traces.size() * ratio(++done, jobs.size())) / sources.count());
-      });
+      parallel_with_progress(fmt::format("simulating {} of {} streams", next, sources.count()),
+                             jobs.size(), threads_, [&](size_t i) { run_job(jobs[i]); });
       for (Job& job : jobs) std::ranges::move(job.rows, std::back_inserter(rows));
     }
     return rows;
+  }
+
+  void save(db::Study& study, const Table& rows) const {
+    std::string options = periods_.describe() + transforms_.describe();
+    if (transforms_.shuffle || transforms_.aborts > 0)
+      options += fmt::format(" --seed {}", transforms_.seed);
+    db::Transaction transaction(study);
+    study.run(
+        "REPLACE INTO sim_results SELECT value ->> 'stream', value ->> 'policy', value ->> "
+        "'cache_bytes', ?2, "
+        "coalesce(value ->> 'interval', 0), value ->> 'time', value ->> 'requests', value ->> "
+        "'hits', value ->> 'bytes', "
+        "value ->> 'hit_bytes', value ->> 'hit_rate', value ->> 'byte_hit_rate', value ->> "
+        "'written_bytes', ?3 FROM json_each(?1)",
+        render(rows, Format::json), trim(options), std::string_view(TELLASCOPE_VERSION));
+    transaction.commit();
   }
 
   void run() override {
@@ -158,7 +169,16 @@ class SimCommand final : public Command {
     }
     if (size_texts_.empty() && !curve_) size_texts_ = {"1%", "5%", "10%"};
     sizes_ = sim::parse_cache_sizes(size_texts_);
-    print(sweep(Sources(paths_, patterns_)), format_);
+    if (save_ && (paths_.size() != 1 || !db::is_sqlite_file(paths_[0]))) {
+      throw UsageError("--save needs one study as the source; import puts a trace file into one");
+    }
+    // Taken first, so that no stream can be rebuilt between its results and their saving.
+    std::optional<db::Study> study;
+    if (save_) study.emplace(paths_[0], db::Access::write);
+    const Sources sources(paths_, patterns_, transforms_);
+    const Table rows = sweep(sources);
+    print(rows, format_);
+    if (study) save(*study, rows);
   }
 
   std::vector<std::string> paths_;
@@ -168,6 +188,8 @@ class SimCommand final : public Command {
   std::vector<sim::PolicyChoice> policies_;
   std::vector<sim::CacheSize> sizes_;
   Periods periods_;
+  tracegen::Transforms transforms_;
+  bool save_ = false;
   bool curve_ = false;
   bool list_ = false;
   unsigned threads_ = core_count();

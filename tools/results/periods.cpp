@@ -5,7 +5,7 @@
 
 namespace tellascope::cli {
 
-Span::Span(const std::string& text) {
+Span::Span(const std::string& text) : text_(text) {
   const auto quantity = parse_quantity(text);
   if (!quantity || (quantity->unit == "%" && quantity->value > 100)) {
     throw UsageError("'{}' is not a number of requests, a percentage or a time like 2w", text);

@@ -4,6 +4,8 @@
 #include <map>
 
 #include "common/console.h"
+#include "common/parallel.h"
+#include "common/units.h"
 #include "tracegen/build.h"
 #include "tracegen/files/trace_file.h"
 
@@ -14,12 +16,34 @@ Micros time_argument(const std::string& text) {
   throw UsageError("'{}' is not a time like 2026-03-01, 2026-03-01T12:00Z or Unix seconds", text);
 }
 
+void declare_transforms(Arguments& arguments, tracegen::Transforms& transforms) {
+  using tracegen::AbortedPart;
+  arguments.option("--min-size", "SIZE", transforms.min_size, "Only objects at least this large",
+                   parse_bytes);
+  arguments.option("--max-size", "SIZE", transforms.max_size, "Only objects at most this large",
+                   parse_bytes);
+  arguments.flag("--shuffle", transforms.shuffle, "Shuffle the requests, leaving only popularity");
+  arguments.number("--aborts", transforms.aborts,
+                   "Aborted downloads for each complete one; the paper has 2", 0, 100);
+  arguments.choice("--aborted-part", transforms.aborted_part,
+                   "What an aborted download fetches [prefix]",
+                   {{"prefix", AbortedPart::prefix}, {"anywhere", AbortedPart::anywhere}});
+  arguments.number("--seed", transforms.seed, "Seed of the random numbers [1]", 0, 9e15);
+}
+
+void note_synthetic() {
+  static bool said = false;
+  if (!std::exchange(said, true)) note("these results are from synthetic data");
+}
+
 void warn_if_outdated(db::Study& study) {
   if (!tracegen::streams_outdated(study)) return;
   warn("{}: the study has changed since its streams were built: run tracegen", study.path());
 }
 
-Sources::Sources(const std::vector<std::string>& paths, const std::vector<std::string>& patterns) {
+Sources::Sources(const std::vector<std::string>& paths, const std::vector<std::string>& patterns,
+                 const tracegen::Transforms& transforms)
+    : transforms_(transforms) {
   bool any_study = false;
   for (const std::string& path : paths) {
     if (!db::is_sqlite_file(path)) {
@@ -53,7 +77,7 @@ Sources::Sources(const std::vector<std::string>& paths, const std::vector<std::s
       entry.info.name = entry.study ? entry.path + ":" + entry.info.name : entry.path;
   }
   if (std::ranges::any_of(entries_, [](const Entry& entry) { return entry.info.synthetic; })) {
-    note("these results are from synthetic data");
+    note_synthetic();
   }
 }
 
@@ -62,7 +86,16 @@ Trace Sources::load(size_t i, Times times) const {
   Trace trace =
       study ? tracegen::load_stream(*study, info, times) : tracegen::load_trace_file(path, times);
   trace.name = info.name;
-  return trace;
+  return tracegen::transform(std::move(trace), transforms_);
+}
+
+std::vector<Trace> Sources::load_all(Times times) const {
+  std::vector<Trace> traces(count());
+  // A study's connection is for one thread only.
+  const bool files =
+      std::ranges::none_of(entries_, [](const Entry& entry) { return entry.study != nullptr; });
+  parallel_for(count(), files ? core_count() : 1, [&](size_t i) { traces[i] = load(i, times); });
+  return traces;
 }
 
 void Sources::keep(const std::vector<size_t>& indices) {

@@ -2,11 +2,17 @@
 
 #include "tools/cli/table.h"
 #include "tracegen/stream_store.h"
+#include "tracegen/synthesis/transforms.h"
 
 namespace tellascope::cli {
 
 /// Reads a time given as a flag. Throws UsageError.
 Micros time_argument(const std::string& text);
+
+void declare_transforms(Arguments& arguments, tracegen::Transforms& transforms);
+
+/// Says, once, that results come from synthetic data.
+void note_synthetic();
 
 /// Warns if the study has changed since tracegen ran.
 void warn_if_outdated(db::Study& study);
@@ -16,12 +22,14 @@ class Sources {
  public:
   /// From a study it takes the streams that `patterns` match. With none it takes `all`, or else
   /// every stream.
-  Sources(const std::vector<std::string>& paths, const std::vector<std::string>& patterns);
+  Sources(const std::vector<std::string>& paths, const std::vector<std::string>& patterns,
+          const tracegen::Transforms& transforms = {});
 
   size_t count() const { return entries_.size(); }
   /// For a trace file, only the name is known.
   const tracegen::StreamInfo& info(size_t i) const { return entries_[i].info; }
   Trace load(size_t i, Times times) const;
+  std::vector<Trace> load_all(Times times) const;
   /// Keeps these, in this order.
   void keep(const std::vector<size_t>& indices);
 
@@ -32,6 +40,7 @@ class Sources {
     std::string path;
   };
   std::vector<Entry> entries_;
+  tracegen::Transforms transforms_;
 };
 
 }  // namespace tellascope::cli

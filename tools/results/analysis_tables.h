@@ -1,0 +1,29 @@
+#pragma once
+
+#include "tools/cli/table.h"
+#include "tracegen/analysis/popularity.h"
+
+namespace tellascope::cli {
+
+/// What analyze and the report say about one stream.
+class Analysis {
+ public:
+  explicit Analysis(const Trace& trace) : trace_(trace), popularity_(trace) {}
+
+  const tracegen::PopularityFit& fit();
+  Table summary();
+  /// Every rank up to 50, then ranks 2% apart, unless `every_rank`.
+  Table ranks(bool every_rank = false);
+  Table sizes() const;
+  Table workloads() const;
+  Table top_objects(Micros period, size_t top) const;
+  Table turnover(Micros period, size_t top) const;
+  Table stack_distances() const;
+
+ private:
+  const Trace& trace_;
+  tracegen::Popularity popularity_;
+  std::optional<tracegen::PopularityFit> fit_;
+};
+
+}  // namespace tellascope::cli
