@@ -53,14 +53,16 @@ void Statement::run_with_row(const Statement& other) {
   finish();
 }
 
-Database::Database(std::string path, bool immutable)
-    : path_(std::move(path)), handle_(nullptr, sqlite3_close_v2) {
+Database::Database(const std::string& path, bool immutable)
+    : Database(path, file_uri(path, immutable)) {}
+
+Database::Database(std::string name, const std::string& uri)
+    : path_(std::move(name)), handle_(nullptr, sqlite3_close_v2) {
   // SQLite's memory statistics take a global lock at every allocation.
   [[maybe_unused]] static const int configured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   sqlite3* opened = nullptr;
-  const int status =
-      sqlite3_open_v2(file_uri(path_, immutable).c_str(), &opened,
-                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
+  const int status = sqlite3_open_v2(
+      uri.c_str(), &opened, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
   handle_.reset(opened);
   if (status != SQLITE_OK) throw error();
   sqlite3_busy_timeout(opened, 30'000);

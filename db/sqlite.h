@@ -59,7 +59,9 @@ class Statement {
   int columns() const { return sqlite3_column_count(handle_.get()); }
   /// Moves to the next row.
   bool next();
-  bool is_null(int column) const { return sqlite3_value_type(cell(column)) == SQLITE_NULL; }
+  std::string name(int column) const { return sqlite3_column_name(handle_.get(), column); }
+  int type(int column) const { return sqlite3_value_type(cell(column)); }
+  bool is_null(int column) const { return type(column) == SQLITE_NULL; }
   int64_t integer(int column) const { return sqlite3_value_int64(cell(column)); }
   double real(int column) const { return sqlite3_value_double(cell(column)); }
   /// Text or a blob, until the next row. NULL is empty.
@@ -119,7 +121,8 @@ class Statement {
 class Database {
  public:
   /// Opens a file that exists. `immutable` is for a folder where SQLite can create no lock file.
-  explicit Database(std::string path, bool immutable = false);
+  explicit Database(const std::string& path, bool immutable = false);
+  static Database in_memory() { return {"SQL", std::string(":memory:")}; }
 
   const std::string& path() const { return path_; }
   sqlite3* handle() { return handle_.get(); }
@@ -162,6 +165,8 @@ class Database {
   Error error();
 
  private:
+  Database(std::string name, const std::string& uri);
+
   std::string path_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
 };

@@ -178,6 +178,12 @@ GeoFile GeoFile::parse(const std::string& argument) {
   return {argument.substr(0, at), date};
 }
 
+bool has_database(db::Study& study, const GeoFile& file) {
+  return study.number(
+             "SELECT 1 FROM geo_database_rows WHERE digest = ? AND date IS coalesce(?, date)",
+             content_digest(file.path), file.date) != 0;
+}
+
 void locate_peers(db::Study& study, const std::vector<GeoFile>& files, bool replace) {
   study.require_original();
   study.require_replicas();

@@ -13,6 +13,9 @@ struct GeoFile {
   static GeoFile parse(const std::string& argument);
 };
 
+/// Whether the study has this very database, with this date if it is given one.
+bool has_database(db::Study& study, const GeoFile& file);
+
 /// Adds these databases to the study's, and locates every peer. Databases given earlier are asked
 /// about new peers if their files are still there. With `replace` they are forgotten instead.
 /// After a failure the study is as it was.

@@ -17,6 +17,9 @@ target_link_libraries(tellascope-tests PRIVATE
 add_dependencies(tellascope-tests tellascope tellascope-lab)
 catch_discover_tests(tellascope-tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 300)
 
+add_executable(game-benchmark game_benchmark.cpp)
+target_link_libraries(game-benchmark PRIVATE tellascope_game)
+
 add_test(NAME "real gtk-gnutella joins in every role, and its hits reach SQLite"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/interop/gtk_gnutella.sh ${PROJECT_BINARY_DIR})
 set_tests_properties("real gtk-gnutella joins in every role, and its hits reach SQLite"

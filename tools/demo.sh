@@ -63,5 +63,7 @@ show_streams as 'the largest ASes'
 show_streams city 'the largest cities'
 show_streams pop 'the largest POPs'
 
-step "Done"
+step "Writing the report$label"
+tellascope report "$study" -o "$out/report.html" 2>&1 | sed '/^wrote \|synthetic data$/d'
 echo "The database is $study"
+echo "The report is $out/report.html"

@@ -54,7 +54,8 @@ bool Configuration::try_transaction(const Costs& costs, const Forecast& forecast
 }
 
 void Configuration::add_transactions(const Setting& setting, const Forecast& forecast,
-                                     std::vector<double> balances, double limit) {
+                                     std::vector<double> balances, double limit,
+                                     const Roles& previous) {
   const Costs& costs = setting.costs;
   // A transaction's utility is this times its frequency.
   if (costs.storage - costs.net - costs.serve <= 0) return;
@@ -62,18 +63,29 @@ void Configuration::add_transactions(const Setting& setting, const Forecast& for
   const double frame = limit / 2;
   std::vector<Client> poorest_first(setting.clients());
   std::iota(poorest_first.begin(), poorest_first.end(), 0);
+  const auto add = [&](Client client, Range range, Client peer) {
+    const double credit = forecast.interest(peer, range).share * frame;
+    if (peer == client || credit == 0 || balances[client] + credit > limit ||
+        balances[peer] - credit < -limit)
+      return false;
+    if (!try_transaction(costs, forecast, client, range, peer)) return false;
+    balances[client] += credit;
+    balances[peer] -= credit;
+    return true;
+  };
+  for (bool added = true; std::exchange(added, false);) {
+    for (Client peer = 0; peer < previous.size(); ++peer) {
+      for (const Range range : plans_[peer].wishes) {
+        const Client client = previous[peer][range].supplier;
+        added |= client != nobody && roles[client][range].stores && add(client, range, peer);
+      }
+    }
+  }
   const auto serve_one = [&](Client client) {
     const std::vector<Range>& stored = plans_[client].stored;
     for (auto range = stored.rbegin(); range != stored.rend(); ++range) {
       for (auto peer = poorest_first.rbegin(); peer != poorest_first.rend(); ++peer) {
-        const double credit = forecast.interest(*peer, *range).share * frame;
-        if (*peer == client || credit == 0 || balances[client] + credit > limit ||
-            balances[*peer] - credit < -limit)
-          continue;
-        if (!try_transaction(costs, forecast, client, *range, *peer)) continue;
-        balances[client] += credit;
-        balances[*peer] -= credit;
-        return true;
+        if (add(client, *range, *peer)) return true;
       }
     }
     return false;

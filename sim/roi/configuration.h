@@ -16,16 +16,19 @@ struct Configuration {
     Client supplier = nobody;
   };
 
+  /// By client, then by range.
+  using Roles = std::vector<std::vector<Role>>;
+
   /// MC²'s: each client stores the ranges that are worth most to itself.
   Configuration(const Setting& setting, const Forecast& forecast);
 
   /// Figure 5's greedy construction. `balances` are the clients' credits now, in bytes, and it
-  /// keeps those that it expects within `limit`.
+  /// keeps those that it expects within `limit`. Transactions of the `previous` roles are tried
+  /// first, since the caches are already filled for them.
   void add_transactions(const Setting& setting, const Forecast& forecast,
-                        std::vector<double> balances, double limit);
+                        std::vector<double> balances, double limit, const Roles& previous);
 
-  /// By client, then by range.
-  std::vector<std::vector<Role>> roles;
+  Roles roles;
 
  private:
   /// Stores the client's next best ranges in the room that it has.

@@ -119,7 +119,9 @@ class HintedScheme final : public Scheme {
     std::vector<double> balances;
     for (Client client = 0; client < setting_.clients(); ++client)
       balances.push_back(system_.credit(client));
-    if (cooperates_) current_.add_transactions(setting_, forecast_, balances, limit_);
+    if (cooperates_)
+      current_.add_transactions(setting_, forecast_, balances, limit_,
+                                regrouped ? Configuration::Roles() : previous_);
     since_configured_ = 0;
     over_limit_ = false;
 
@@ -150,7 +152,7 @@ class HintedScheme final : public Scheme {
   double limit_;
   Forecast forecast_;
   Configuration current_;
-  std::vector<std::vector<Configuration::Role>> previous_;
+  Configuration::Roles previous_;
   FlatArray<Range> current_range_of_;
   FlatArray<Range> previous_range_of_;
   std::vector<RangeStore> clients_;

@@ -9,6 +9,8 @@
 namespace tellascope::cli {
 namespace {
 
+std::vector<std::string> latest_arguments;
+
 // The parser for one run of the program, with every command declared.
 class Parser {
  public:
@@ -38,6 +40,7 @@ class Parser {
         std::ranges::count(commands(), arguments[0], &CommandInfo::name) == 0) {
       throw UsageError("no command is called '{}'", arguments[0]);
     }
+    latest_arguments = arguments;
     std::ranges::reverse(arguments);
     try {
       app_.parse(arguments);
@@ -84,6 +87,12 @@ void Arguments::add(const std::string& name, std::string_view placeholder, std::
                                                         : ""));
 }
 
+void Arguments::several(const std::string& name, std::string_view placeholder,
+                        std::string_view help, Setter set) {
+  add(name, placeholder, help, Count::any, std::move(set));
+  app_.get_option(name)->allow_extra_args();
+}
+
 void Arguments::flag(const std::string& name, bool& target, std::string_view help) {
   app_.add_flag(name, target, std::string(help));
 }
@@ -112,6 +121,8 @@ std::vector<CommandInfo>& commands() {
   static std::vector<CommandInfo> all;
   return all;
 }
+
+const std::vector<std::string>& current_arguments() { return latest_arguments; }
 
 void run_command(const std::vector<std::string>& arguments) {
   try {

@@ -66,7 +66,12 @@ class Arguments {
         [&target](const std::string& text) { target.push_back(text); });
   }
 
-  /// The same, and each may be a list with commas. What is given replaces what `target` holds.
+  /// Takes every word up to the next flag.
+  void several(const std::string& name, std::string_view placeholder, std::string_view help,
+               Setter set);
+
+  /// May be given many times, and each may be a list with commas. What is given replaces what
+  /// `target` holds.
   void list(const std::string& name, std::string_view placeholder, std::vector<std::string>& target,
             std::string_view help);
 
@@ -122,6 +127,9 @@ bool add_command(CommandInfo info) {
 
 /// Runs the command that the arguments name, and returns the exit status.
 int run_program(std::string_view name, std::string_view summary, int argc, char** argv);
+
+/// The arguments of the command that was started last.
+const std::vector<std::string>& current_arguments();
 
 /// Runs a command from within another. Throws what it throws.
 void run_command(const std::vector<std::string>& arguments);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <variant>
 
 #include "tools/cli/command.h"
@@ -11,6 +12,10 @@ void declare_format(Arguments& arguments, Format& format);
 
 /// How people see a number. CSV and JSON always hold it plain.
 enum class Unit { plain, count, bytes, rate, time };
+
+inline std::string_view unit_name(Unit unit) {
+  return std::array{"plain", "count", "bytes", "rate", "time"}.at(static_cast<size_t>(unit));
+}
 
 /// A value, or none.
 class Cell {
@@ -34,6 +39,7 @@ class Cell {
   }
 
   const Value& value() const { return value_; }
+  Unit unit() const { return unit_; }
   bool empty() const { return value_.index() == 0; }
   bool is_text() const { return std::holds_alternative<std::string>(value_); }
   /// NaN for anything but a number.

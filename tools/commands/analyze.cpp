@@ -1,5 +1,6 @@
 #include "common/console.h"
 #include "tools/results/analysis_tables.h"
+#include "tools/results/shard.h"
 #include "tools/results/sources.h"
 
 namespace tellascope::cli {
@@ -26,6 +27,7 @@ class AnalyzeCommand final : public Command {
     arguments.option("--period", "TIME", period_, "The period of weekly and turnover [1w]",
                      parse_duration);
     declare_transforms(arguments, transforms_);
+    shard_.declare(arguments);
     declare_format(arguments, format_);
   }
 
@@ -45,18 +47,18 @@ class AnalyzeCommand final : public Command {
   void run() override {
     if (period_ <= 0) throw UsageError("--period must be more than 0");
     const Sources sources(paths_, patterns_, transforms_);
-    Table rows;
     std::vector<std::string> thin;
     Progress progress("analyzing");
     for (size_t i = 0; i < sources.count(); ++i) {
+      if (!shard_.has(i)) continue;
       const Trace trace = sources.load(
           i, view_ == View::weekly || view_ == View::turnover ? Times::keep : Times::drop);
       Analysis analysis(trace);
-      std::ranges::move(view_of(analysis), std::back_inserter(rows));
+      shard_.add(i, view_of(analysis));
       if (view_ <= View::all_ranks && !analysis.fit().reliable) thin.push_back(trace.name);
       progress.update((i + 1.0) / sources.count());
     }
-    print(rows, format_);
+    shard_.print_rows(format_);
     if (!thin.empty()) {
       warn("{}{}: too thin to say what alpha and q are; too few objects are requested often enough",
            thin[0], thin.size() > 1 ? fmt::format(" and {} more", thin.size() - 1) : "");
@@ -69,6 +71,7 @@ class AnalyzeCommand final : public Command {
   size_t top_ = 100;
   Micros period_ = one_week;
   tracegen::Transforms transforms_;
+  Shard shard_;
   Format format_{};
 };
 

@@ -7,6 +7,7 @@
 #include "sim/coop/cooperation.h"
 #include "tools/results/groups.h"
 #include "tools/results/periods.h"
+#include "tools/results/shard.h"
 
 namespace tellascope::cli {
 namespace {
@@ -55,6 +56,7 @@ class CoopCommand final : public Command {
                      "A row for each cache, or for the group [caches; a table has both]",
                      {{"caches", View::caches}, {"group", View::group}});
     arguments.number("--threads", threads_, "Simulations at a time [every core]", 1, 1024);
+    shard_.declare(arguments);
     declare_format(arguments, format_);
   }
 
@@ -115,22 +117,26 @@ class CoopCommand final : public Command {
       if (is_new) runs.push_back({policy, size});
       return entry->second;
     };
-    std::vector<std::pair<size_t, size_t>> comparisons;
+    std::vector<std::array<size_t, 3>> comparisons;
     for (const sim::CacheSize& size : sizes)
       capacities_.push_back(options_.capacities(group.members, size));
-    for (const sim::GroupPolicy& policy : policies) {
-      for (size_t size = 0; size < sizes.size(); ++size) {
-        const size_t together = run_of(policy, size, false);
-        comparisons.emplace_back(together, run_of(policy, size, true));
-      }
+    for (size_t unit = 0; unit < policies.size() * sizes.size(); ++unit) {
+      const sim::GroupPolicy& policy = policies[unit / sizes.size()];
+      if (shard_.has(unit))
+        comparisons.push_back({unit, run_of(policy, unit % sizes.size(), false),
+                               run_of(policy, unit % sizes.size(), true)});
     }
     parallel_with_progress("simulating", runs.size(), threads_, [&](size_t i) {
       runs[i].tallies =
           sim::simulate_group(group, runs[i].policy, capacities_[runs[i].size], marks).front();
     });
-    for (const auto& [together, alone] : comparisons) add_rows(group, runs[together], runs[alone]);
-    print(view_ == View::group ? group_rows_ : cache_rows_, format_);
-    if (view_ == View::both && format_ == Format::table)
+    for (const auto& [unit, together, alone] : comparisons) {
+      add_rows(group, runs[together], runs[alone]);
+      shard_.add(unit,
+                 view_ == View::group ? Table{group_rows_.back()} : std::exchange(cache_rows_, {}));
+    }
+    shard_.print_rows(format_);
+    if (view_ == View::both && format_ == Format::table && !shard_.is_split())
       print_after("The group as a whole:", group_rows_);
   }
 
@@ -139,6 +145,7 @@ class CoopCommand final : public Command {
   Periods periods_;
   View view_{};
   unsigned threads_ = core_count();
+  Shard shard_;
   Format format_{};
   std::vector<std::vector<uint64_t>> capacities_;
   Table cache_rows_;

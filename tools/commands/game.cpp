@@ -6,6 +6,7 @@
 #include "sim/game/optimum.h"
 #include "sim/game/solve.h"
 #include "tools/results/game_setup.h"
+#include "tools/results/shard.h"
 
 namespace tellascope::cli {
 namespace {
@@ -56,6 +57,7 @@ class GameCommand final : public Command {
     arguments.choice(
         "--show", view_, "What to print [summary]",
         {{"summary", View::summary}, {"isps", View::isps}, {"history", View::history}});
+    shard_.declare(arguments);
     declare_format(arguments, format_);
   }
 
@@ -207,7 +209,13 @@ class GameCommand final : public Command {
   }
 
   void run() override {
-    methods_ = {method_names_.begin(), method_names_.end()};
+    std::vector<size_t> units;
+    for (size_t unit = 0; unit < method_names_.size(); ++unit) {
+      const game::Method method(method_names_[unit]);
+      if (!shard_.has(unit)) continue;
+      methods_.push_back(method);
+      units.push_back(unit);
+    }
     if (online_ && (step_ <= 0 || update_ < step_ || load_rate_ == 0))
       throw UsageError("--online needs a --load-rate, and a --step no longer than --update");
     if (online_ && std::ranges::any_of(methods_, [](const auto& method) {
@@ -222,12 +230,13 @@ class GameCommand final : public Command {
     trials_.resize(seeds_);
     parallel_with_progress("playing", seeds_, core_count(),
                            [&](size_t i) { trials_[i] = run_trial(seed_ + i); });
-    Table rows;
     for (size_t method = 0; method < methods_.size(); ++method) {
+      Table rows;
       if (view_ == View::summary) rows.push_back(summary_row(method));
       for (size_t seed = 0; seed < seeds_; ++seed) add_detail_rows(method, seed, rows);
+      shard_.add(units[method], std::move(rows));
     }
-    print(rows, format_);
+    shard_.print_rows(format_);
     report_trouble();
   }
 
@@ -244,6 +253,7 @@ class GameCommand final : public Command {
   uint64_t seed_ = 1;
   size_t seeds_ = 1;
   View view_{};
+  Shard shard_;
   Format format_{};
   std::vector<Trial> trials_;
 };

@@ -2,6 +2,7 @@
 #include "common/statistics.h"
 #include "common/units.h"
 #include "tools/results/roi_options.h"
+#include "tools/results/shard.h"
 
 namespace tellascope::cli {
 namespace {
@@ -35,6 +36,7 @@ class RoiCommand final : public Command {
                      {{"summary", View::summary}, {"clients", View::clients}});
     arguments.number("--threads", threads_, "Simulations at a time [every core]", 1, 1024);
     arguments.flag("--list", list_, "Explain each scheme");
+    shard_.declare(arguments);
     declare_format(arguments, format_);
   }
 
@@ -133,13 +135,13 @@ class RoiCommand final : public Command {
       if (std::ranges::none_of(runs, same)) runs.push_back({scheme, size});
       return std::ranges::find_if(runs, same) - runs.begin();
     };
-    std::vector<std::pair<size_t, size_t>> comparisons;
-    for (const std::string& name : scheme_names_) {
-      for (size_t size = 0; size < sizes.size(); ++size) {
-        const size_t together = run_of(name, size);
-        comparisons.emplace_back(
-            together, run_of(baseline_.empty() ? roi::scheme_named(name).alone : baseline_, size));
-      }
+    std::vector<std::array<size_t, 3>> comparisons;
+    for (size_t unit = 0; unit < scheme_names_.size() * sizes.size(); ++unit) {
+      const roi::SchemeInfo& scheme = roi::scheme_named(scheme_names_[unit / sizes.size()]);
+      const size_t size = unit % sizes.size();
+      if (shard_.has(unit))
+        comparisons.push_back({unit, run_of(scheme.name, size),
+                               run_of(baseline_.empty() ? scheme.alone : baseline_, size)});
     }
     const sim::Group group(options_.load(roi::Objective::time));
     measure_duration(group);
@@ -151,9 +153,11 @@ class RoiCommand final : public Command {
     parallel_with_progress("simulating", runs.size(), threads_, [&](size_t i) {
       runs[i].ledgers = roi::simulate(settings[runs[i].size], *runs[i].scheme, marks).front();
     });
-    for (const auto& [together, alone] : comparisons)
+    for (const auto& [unit, together, alone] : comparisons) {
       add_rows(settings[runs[together].size], runs[together], runs[alone]);
-    print(rows_, format_);
+      shard_.add(unit, std::exchange(rows_, {}));
+    }
+    shard_.print_rows(format_);
   }
 
   RoiOptions options_;
@@ -163,6 +167,7 @@ class RoiCommand final : public Command {
   View view_{};
   unsigned threads_ = core_count();
   bool list_ = false;
+  Shard shard_;
   Format format_{};
   double seconds_ = NAN;
   Table rows_;

@@ -1,9 +1,12 @@
+#include <deque>
+
 #include "common/console.h"
 #include "common/parallel.h"
 #include "common/units.h"
 #include "sim/cache_size.h"
 #include "sim/simulate.h"
 #include "tools/results/periods.h"
+#include "tools/results/shard.h"
 #include "tools/results/sources.h"
 
 namespace tellascope::cli {
@@ -59,10 +62,12 @@ class SimCommand final : public Command {
     arguments.flag("--save", save_, "Also store the results in the study's table sim_results");
     arguments.number("--threads", threads_, "Simulations at a time [every core]", 1, 1024);
     arguments.flag("--list", list_, "Explain each policy and its parameters");
+    shard_.declare(arguments);
     declare_format(arguments, format_);
   }
 
   struct Job {
+    size_t unit;
     const Trace* trace;
     const sim::PolicyChoice* policy;
     std::vector<uint64_t> capacities;
@@ -96,7 +101,7 @@ class SimCommand final : public Command {
     }
   }
 
-  std::vector<uint64_t> capacities_for(const Trace& trace) const {
+  std::vector<uint64_t> curve_capacities(const Trace& trace) const {
     std::vector<uint64_t> capacities;
     capacities.reserve(sizes_.size());
     for (const sim::CacheSize& size : sizes_)
@@ -111,37 +116,45 @@ class SimCommand final : public Command {
     return capacities;
   }
 
-  std::vector<Job> jobs_for(const std::vector<Trace>& traces) const {
-    std::vector<Job> jobs;
-    for (const Trace& trace : traces) {
-      const auto marks = periods_.marks(trace);
-      for (const sim::PolicyChoice& policy : policies_) {
-        if (curve_) {
-          jobs.push_back({&trace, &policy, capacities_for(trace), marks});
-          continue;
-        }
-        for (const uint64_t capacity : capacities_for(trace))
-          jobs.push_back({&trace, &policy, {capacity}, marks});
+  size_t jobs_per_stream() const { return curve_ ? 1 : policies_.size() * sizes_.size(); }
+
+  // Adds this shard's jobs for one stream, and loads it only if there are any.
+  void add_jobs(const Sources& sources, size_t stream, std::deque<Trace>& traces,
+                std::vector<Job>& jobs) const {
+    const Trace* trace = nullptr;
+    for (size_t i = 0, unit = stream * jobs_per_stream(); i < jobs_per_stream(); ++i, ++unit) {
+      if (!shard_.has(unit)) continue;
+      const auto marks =
+          trace ? jobs.back().marks
+                : periods_.marks(traces.emplace_back(sources.load(stream, periods_.times())));
+      trace = &traces.back();
+      if (curve_) {
+        jobs.push_back({unit, trace, policies_.data(), curve_capacities(*trace), marks});
+      } else {
+        jobs.push_back({unit,
+                        trace,
+                        &policies_[i / sizes_.size()],
+                        {sizes_[i % sizes_.size()].bytes(trace->distinct_bytes)},
+                        marks});
       }
     }
-    return jobs;
   }
 
   // Small streams are loaded many at a time, so that every thread has work.
-  Table sweep(const Sources& sources) const {
+  void sweep(const Sources& sources) {
     constexpr size_t requests_at_once = 1'000'000;
-    Table rows;
     for (size_t next = 0; next < sources.count();) {
-      std::vector<Trace> traces;
+      std::deque<Trace> traces;
+      std::vector<Job> jobs;
       for (size_t loaded = 0; next < sources.count() && loaded < requests_at_once; ++next) {
-        loaded += traces.emplace_back(sources.load(next, periods_.times())).requests.size();
+        const size_t before = traces.size();
+        add_jobs(sources, next, traces, jobs);
+        if (traces.size() > before) loaded += traces.back().requests.size();
       }
-      std::vector<Job> jobs = jobs_for(traces);
       parallel_with_progress(fmt::format("simulating {} of {} streams", next, sources.count()),
                              jobs.size(), threads_, [&](size_t i) { run_job(jobs[i]); });
-      for (Job& job : jobs) std::ranges::move(job.rows, std::back_inserter(rows));
+      for (Job& job : jobs) shard_.add(job.unit, std::move(job.rows));
     }
-    return rows;
   }
 
   void save(db::Study& study, const Table& rows) const {
@@ -175,10 +188,9 @@ class SimCommand final : public Command {
     // Taken first, so that no stream can be rebuilt between its results and their saving.
     std::optional<db::Study> study;
     if (save_) study.emplace(paths_[0], db::Access::write);
-    const Sources sources(paths_, patterns_, transforms_);
-    const Table rows = sweep(sources);
-    print(rows, format_);
-    if (study) save(*study, rows);
+    sweep(Sources(paths_, patterns_, transforms_));
+    shard_.print_rows(format_);
+    if (study) save(*study, shard_.rows());
   }
 
   std::vector<std::string> paths_;
@@ -193,6 +205,7 @@ class SimCommand final : public Command {
   bool curve_ = false;
   bool list_ = false;
   unsigned threads_ = core_count();
+  Shard shard_;
   Format format_{};
 };
 
