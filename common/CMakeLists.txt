@@ -1,5 +1,7 @@
 tellascope_library(common
   PUBLIC fmt::fmt Boost::headers Threads::Threads
   PRIVATE ZLIB::ZLIB BZip2::BZip2 PkgConfig::zstd PkgConfig::xxhash OpenSSL::Crypto)
-target_include_directories(tellascope_common PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(tellascope_common PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/tellascope>)
+target_compile_features(tellascope_common PUBLIC cxx_std_20)
 target_compile_definitions(tellascope_common PUBLIC TELLASCOPE_VERSION="${PROJECT_VERSION}")

@@ -41,6 +41,13 @@ struct HugePageAllocator {
   }
 };
 
+/// Starts fetching memory that is about to be needed.
+inline void fetch_ahead(const void* address) {
+  __builtin_prefetch(address);
+  // GCC takes a function that only prefetches to have no effect, and drops the calls to it.
+  asm volatile("");
+}
+
 /// A vector for what is kept by object or by request.
 template <typename T>
 using FlatArray = std::vector<T, HugePageAllocator<T>>;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sched.h>
+
 #include <algorithm>
 #include <atomic>
 #include <future>
@@ -10,7 +12,12 @@
 
 namespace tellascope {
 
-inline unsigned core_count() { return std::max(1U, std::thread::hardware_concurrency()); }
+/// The cores that this process may use, which under a job scheduler are not all of the machine's.
+inline unsigned core_count() {
+  cpu_set_t allowed;
+  const bool known = sched_getaffinity(0, sizeof allowed, &allowed) == 0;
+  return std::max<unsigned>(1, known ? CPU_COUNT(&allowed) : std::thread::hardware_concurrency());
+}
 
 /// Calls `work(i)` for every i below `count`, on up to `threads` threads. Rethrows a failure.
 template <typename Work>

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "common/error.h"
+#include "common/parallel.h"
 #include "common/random.h"
 
 namespace tellascope {
@@ -10,9 +11,11 @@ namespace {
 
 // Sizes below 2^31 are their own tag, which spares most lookups a second cache miss.
 constexpr uint32_t large_size_tag = 1U << 31;
+constexpr size_t lookups_at_once = 1 << 17;
+constexpr size_t lookahead = 24;
 
 uint32_t tag_of(uint64_t size) {
-  return size < large_size_tag ? static_cast<uint32_t>(size) : large_size_tag;
+  return size < large_size_tag ? size : large_size_tag | mix_bits(size);
 }
 
 }  // namespace
@@ -44,68 +47,118 @@ FlatArray<uint32_t> Trace::next_requests() const {
 }
 
 TraceBuilder::TraceBuilder(std::string name, Times times, size_t expected_requests)
-    : times_(times), slots_(64) {
+    : times_(times), slots_(size_t{1} << slot_bits_) {
   trace_.name = std::move(name);
   trace_.requests.reserve(expected_requests);
   if (times == Times::keep) trace_.times.reserve(expected_requests);
 }
 
-size_t TraceBuilder::home_of(uint64_t id, uint64_t size) const {
-  return mix_bits(id + std::rotl(size, 32)) & (slots_.size() - 1);
+// Taking the top bits keeps the slots in the same order when the table grows.
+size_t TraceBuilder::home_of(uint64_t id, uint32_t size_tag) const {
+  return mix_bits(id + (uint64_t{size_tag} << 32)) >> (64 - slot_bits_);
+}
+
+inline TraceBuilder::Slot& TraceBuilder::slot_for(const Key& key) {
+  const uint32_t tag = tag_of(key.size);
+  for (size_t at = home_of(key.id, tag);; at = (at + 1) & (slots_.size() - 1)) {
+    Slot& slot = slots_[at];
+    const bool same = (slot.id == key.id) & (slot.size_tag == tag);
+    if (same & (tag >= large_size_tag) && trace_.sizes[slot.object_plus_one - 1] != key.size)
+      continue;
+    if (same | (slot.object_plus_one == 0)) return slot;
+  }
 }
 
 void TraceBuilder::grow() {
-  slots_.assign(2 * slots_.size(), Slot{});
-  for (ObjectId object = 0; object < trace_.object_count(); ++object) {
-    size_t at = home_of(trace_.ids[object], trace_.sizes[object]);
+  // A small table costs little, and a sparse one makes lookups predictable.
+  slot_bits_ += slot_bits_ < 21 ? 2 : 1;
+  for (const Slot& slot : std::exchange(slots_, FlatArray<Slot>(size_t{1} << slot_bits_))) {
+    if (slot.object_plus_one == 0) continue;
+    size_t at = home_of(slot.id, slot.size_tag);
     while (slots_[at].object_plus_one != 0) at = (at + 1) & (slots_.size() - 1);
-    slots_[at] = {trace_.ids[object], tag_of(trace_.sizes[object]), object + 1};
+    slots_[at] = slot;
   }
 }
 
-ObjectId TraceBuilder::intern(const Request& request) {
-  const uint32_t tag = tag_of(request.size);
-  size_t at = home_of(request.id, request.size);
-  for (; slots_[at].object_plus_one != 0; at = (at + 1) & (slots_.size() - 1)) {
-    const Slot& slot = slots_[at];
-    if (slot.id == request.id && slot.size_tag == tag &&
-        (tag != large_size_tag || trace_.sizes[slot.object_plus_one - 1] == request.size)) {
-      return slot.object_plus_one - 1;
+// Known objects are looked up in parallel. New ones are then numbered in order, by one thread.
+void TraceBuilder::number_waiting() {
+  const size_t first = trace_.requests.size();
+  trace_.requests.resize(first + waiting_.size());
+  const std::span objects = std::span(trace_.requests).subspan(first);
+  const auto prefetch = [&](size_t i) {
+    fetch_ahead(&slots_[home_of(waiting_[i].id, tag_of(waiting_[i].size))]);
+  };
+  const size_t parts =
+      waiting_.size() >= lookups_at_once && slot_bits_ >= 18 ? std::min(core_count(), 4U) : 1;
+  std::vector<std::vector<uint32_t>> unknown(parts);
+  parallel_for(parts, parts, [&](size_t part) {
+    const size_t begin = waiting_.size() * part / parts;
+    const size_t end = waiting_.size() * (part + 1) / parts;
+    std::vector<uint32_t> missed(end - begin + 1);
+    size_t count = 0;
+    for (size_t i = begin; i < end; ++i) {
+      prefetch(std::min(i + lookahead, end - 1));
+      const ObjectId found = slot_for(waiting_[i]).object_plus_one;
+      objects[i] = found - 1;
+      missed[count] = i;
+      count += found == 0;
+    }
+    missed.resize(count);
+    unknown[part] = std::move(missed);
+  });
+  for (const std::vector<uint32_t>& missed : unknown) {
+    for (size_t n = 0; n < missed.size(); ++n) {
+      prefetch(missed[std::min(n + lookahead, missed.size() - 1)]);
+      const Key& key = waiting_[missed[n]];
+      Slot& slot = slot_for(key);
+      if (slot.object_plus_one == 0) {
+        trace_.ids.push_back(key.id);
+        trace_.sizes.push_back(key.size);
+        trace_.distinct_bytes += key.size;
+        slot = {key.id, tag_of(key.size), static_cast<ObjectId>(trace_.object_count())};
+      }
+      objects[missed[n]] = slot.object_plus_one - 1;
+      if (8 * trace_.object_count() > 5 * slots_.size()) grow();
     }
   }
-  const auto object = static_cast<ObjectId>(trace_.object_count());
-  slots_[at] = {request.id, tag, object + 1};
-  trace_.ids.push_back(request.id);
-  trace_.sizes.push_back(request.size);
-  trace_.distinct_bytes += request.size;
-  if (4 * trace_.object_count() > 3 * slots_.size()) grow();
-  return object;
+  waiting_.clear();
 }
 
 void TraceBuilder::add_range(const Request& request) {
-  for (size_t i = trace_.ranges.size(); i < trace_.requests.size(); ++i) {
-    trace_.ranges.push_back({0, trace_.sizes[trace_.requests[i]]});
+  if (trace_.ranges.empty()) {
+    number_waiting();
+    for (const ObjectId object : trace_.requests)
+      trace_.ranges.push_back({0, trace_.sizes[object]});
   }
   trace_.ranges.push_back({request.offset, request.bytes()});
+  trace_.bytes -= request.size - request.bytes();
 }
 
 void TraceBuilder::add(std::span<const Request> batch) {
-  if (trace_.requests.size() + batch.size() >= Trace::never - 2) {
+  if (trace_.requests.size() + waiting_.size() + batch.size() >= Trace::never - 2) {
     throw Error("{}: more than 4 billion requests in one stream", trace_.name);
   }
-  constexpr size_t lookahead = 24;
-  for (size_t i = 0; i < batch.size(); ++i) {
-    if (i + lookahead < batch.size()) {
-      __builtin_prefetch(&slots_[home_of(batch[i + lookahead].id, batch[i + lookahead].size)]);
-    }
-    if (batch[i].size > INT64_MAX - std::max(trace_.bytes, trace_.distinct_bytes)) {
-      throw Error("{}: the sizes add up to more than 2^63 bytes", trace_.name);
-    }
-    trace_.bytes += batch[i].bytes();
-    if (batch[i].length != 0 || !trace_.ranges.empty()) add_range(batch[i]);
-    trace_.requests.push_back(intern(batch[i]));
-    if (times_ == Times::keep) trace_.times.push_back(batch[i].time);
+  Uint128 sum = sum_of_sizes_;
+  bool ranged = !trace_.ranges.empty();
+  for (const Request& request : batch) {
+    sum += request.size;
+    ranged |= request.length != 0;
   }
+  if (sum > INT64_MAX) throw Error("{}: the sizes add up to more than 2^63 bytes", trace_.name);
+  trace_.bytes += sum - std::exchange(sum_of_sizes_, sum);
+  if (ranged) std::ranges::for_each(batch, [&](const Request& request) { add_range(request); });
+  if (times_ == Times::keep)
+    std::ranges::transform(batch, std::back_inserter(trace_.times), &Request::time);
+  waiting_.resize(waiting_.size() + batch.size());
+  std::ranges::transform(batch, waiting_.end() - batch.size(), [](const Request& request) {
+    return Key{request.id, request.size};
+  });
+  if (waiting_.size() >= lookups_at_once) number_waiting();
+}
+
+Trace TraceBuilder::finish() && {
+  number_waiting();
+  return std::move(trace_);
 }
 
 }  // namespace tellascope

@@ -97,21 +97,30 @@ class TraceBuilder {
 
   /// Throws Error if the stream outgrows 2^32 requests or 2^63 bytes.
   void add(std::span<const Request> batch);
-  Trace finish() && { return std::move(trace_); }
+  Trace finish() &&;
 
  private:
+  struct Key {
+    uint64_t id;
+    uint64_t size;
+  };
   struct Slot {
     uint64_t id;
     uint32_t size_tag;
     ObjectId object_plus_one;
   };
-  size_t home_of(uint64_t id, uint64_t size) const;
-  ObjectId intern(const Request& request);
+  size_t home_of(uint64_t id, uint32_t size_tag) const;
+  Slot& slot_for(const Key& key);
   void add_range(const Request& request);
+  void number_waiting();
   void grow();
 
   Trace trace_;
   Times times_;
+  /// The latest requests, which have no object yet.
+  std::vector<Key> waiting_;
+  uint64_t sum_of_sizes_ = 0;
+  int slot_bits_ = 6;
   FlatArray<Slot> slots_;
 };
 

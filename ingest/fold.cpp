@@ -6,6 +6,7 @@
 
 #include "common/console.h"
 #include "common/digest.h"
+#include "common/flat_array.h"
 #include "common/parallel.h"
 #include "common/units.h"
 
@@ -47,7 +48,7 @@ struct Sender {
 // As many hits as fit in memory.
 struct Chunk {
   std::vector<Sender> senders;
-  std::vector<Sighting> sightings;
+  FlatArray<Sighting> sightings;
   int64_t last_hit = 0;
 };
 
@@ -168,7 +169,7 @@ uint64_t write_replicas(db::Study& study, const Chunk& chunk) {
     objects = group_by_object(slice);
     at = 0;
     replicas.insert(slice.size(), [&](db::Statement& row, size_t i) {
-      if (i + 8 < slice.size()) __builtin_prefetch(&chunk.senders[slice[i + 8].sender]);
+      if (i + 8 < slice.size()) fetch_ahead(&chunk.senders[slice[i + 8].sender]);
       const Sender& sender = chunk.senders[slice[i].sender];
       row.lend(digits_of(slice[i].sha1), sender.responder(), slice[i].order, slice[i].size,
                sender.private_ip());

@@ -105,7 +105,7 @@ class ReplayingCache : public Cache {
     Tally tally;
     for (size_t i = stretch.begin; i < stretch.end; ++i) {
       const ObjectId later = requests[std::min(i + lookahead, requests.size() - 1)];
-      __builtin_prefetch(&sizes[later]);
+      fetch_ahead(&sizes[later]);
       self.prefetch(later);
       const uint64_t size = sizes[requests[i]];
       const Access access{{requests[i], size},

@@ -56,7 +56,7 @@ class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>> {
   }
   uint64_t used_bytes() const override { return capacity_ - free_; }
   void prefetch([[maybe_unused]] ObjectId object) const override {
-    __builtin_prefetch(&held_[object / 64]);
+    fetch_ahead(&held_[object / 64]);
     if constexpr (requires { policy_.prefetch(object); }) policy_.prefetch(object);
   }
 

@@ -145,6 +145,7 @@ class RecipeBuilder {
       while (next < ends[stream]) {
         batch.resize(std::min<size_t>(4096, ends[stream] - next));
         for (Request& request : batch) {
+          fetch_ahead(&entries_[order[std::min(next + 16, order.size() - 1)]]);
           const Entry& entry = entries_[order[next++]];
           request = {db::time_of_sighting(entry.sighting), entry.object};
         }
@@ -163,7 +164,7 @@ class RecipeBuilder {
   StreamWriter writer_;
   uint64_t replicas_ = study_.number("SELECT sum(replicas) FROM object_rows");
   std::set<std::string, std::less<>> spammers_;
-  std::vector<Entry> entries_;
+  FlatArray<Entry> entries_;
   std::vector<StreamInfo> streams_;
   Counts counts_;
 };

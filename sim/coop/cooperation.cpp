@@ -132,7 +132,7 @@ class LinkedCaches {
   Access access_at(size_t i) const {
     const Trace& all = group_.all;
     const size_t later = std::min(i + 16, all.requests.size() - 1);
-    __builtin_prefetch(&all.sizes[all.requests[later]]);
+    fetch_ahead(&all.sizes[all.requests[later]]);
     directory_.prefetch(all.requests[later], group_.askers[later]);
     directory_.prefetch_holder(all.requests[(i + later) / 2]);
     caches_[group_.askers[later].member]->prefetch(group_.askers[later].object);

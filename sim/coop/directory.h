@@ -40,12 +40,12 @@ class Directory {
   }
 
   void prefetch(ObjectId shared_id, MergedGroup::Asker asker) const {
-    __builtin_prefetch(&newest_[shared_id]);
-    __builtin_prefetch(&copies_[slot_of(asker)]);
+    fetch_ahead(&newest_[shared_id]);
+    fetch_ahead(&copies_[slot_of(asker)]);
   }
   /// Follows prefetch(), once that has had time to work.
   void prefetch_holder(ObjectId shared_id) const {
-    if (newest_[shared_id] != none) __builtin_prefetch(&copies_[newest_[shared_id]]);
+    if (newest_[shared_id] != none) fetch_ahead(&copies_[newest_[shared_id]]);
   }
 
  private:

@@ -48,8 +48,8 @@ MergedGroup::MergedGroup(std::vector<Trace> traces, Times times) : Group(std::mo
     const size_t member = earliest.winner();
     const Trace& trace = members[member];
     const size_t at = positions[member]++;
-    __builtin_prefetch(trace.times.data() + std::min(at + 16, trace.times.size()));
-    __builtin_prefetch(trace.requests.data() + std::min(at + 32, trace.times.size()));
+    fetch_ahead(trace.times.data() + std::min(at + 16, trace.times.size()));
+    fetch_ahead(trace.requests.data() + std::min(at + 32, trace.times.size()));
     askers.push_back({static_cast<uint32_t>(member), trace.requests[at]});
     if (ranged) all.ranges.push_back(trace.range(at));
     if (times == Times::keep) all.times.push_back(trace.times[at]);

@@ -23,7 +23,7 @@ class PartialCache : public ReplayingCache<Self> {
   uint64_t used_bytes() const override { return capacity_ - free_; }
   void prefetch(ObjectId object) const override {
     ranking_.prefetch(object);
-    __builtin_prefetch(&held_[object]);
+    fetch_ahead(&held_[object]);
   }
 
  protected:

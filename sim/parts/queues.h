@@ -23,7 +23,7 @@ class Queues {
   uint64_t bytes(int queue) const { return rings_[queue].bytes; }
   size_t length(int queue) const { return rings_[queue].live; }
   bool empty(int queue) const { return length(queue) == 0; }
-  void prefetch(ObjectId object) const { __builtin_prefetch(&slots_[object]); }
+  void prefetch(ObjectId object) const { fetch_ahead(&slots_[object]); }
 
   /// Puts the object at the young end of a queue, taking it from wherever it was.
   void push(int queue, Item item) {
@@ -47,15 +47,14 @@ class Queues {
   /// The oldest object of a queue that is not empty.
   Item oldest(int queue) {
     Ring& ring = rings_[queue];
-    while (ring.items[ring.begin & ring.mask].object == hole) ++ring.begin;
+    while (ring.items[ring.begin & ring.mask].object == hole) prefetch_at(ring, ++ring.begin + 16);
     return ring.items[ring.begin & ring.mask];
   }
 
   Item pop(int queue) {
     const Item item = oldest(queue);
     Ring& ring = rings_[queue];
-    const ObjectId later = ring.items[(++ring.begin + 12) & ring.mask].object;
-    if (later != hole) prefetch(later);
+    prefetch_at(ring, ++ring.begin + 16);
     slots_[item.object] = 0;
     ring.bytes -= item.size;
     --ring.live;
@@ -69,13 +68,18 @@ class Queues {
   static_assert(Count < 8);
 
   struct Ring {
-    std::vector<Item> items = std::vector<Item>(4, Item{hole});
+    FlatArray<Item> items = FlatArray<Item>(4, Item{hole});
     size_t mask = 3;
     size_t begin = 0;
     size_t end = 0;
     size_t live = 0;
     uint64_t bytes = 0;
   };
+
+  void prefetch_at(const Ring& ring, size_t position) const {
+    const ObjectId object = ring.items[position & ring.mask].object;
+    prefetch(object == hole ? 0 : object);
+  }
 
   void place(int queue, Item item) {
     Ring& ring = rings_[queue];
@@ -89,8 +93,9 @@ class Queues {
     const size_t capacity = std::bit_ceil(2 * ring.live + 4);
     if (capacity > index_mask) throw Error("a cache may hold at most 134 million objects");
     Ring old = std::exchange(
-        ring, {std::vector<Item>(capacity, Item{hole}), capacity - 1, 0, 0, ring.live, ring.bytes});
+        ring, {FlatArray<Item>(capacity, Item{hole}), capacity - 1, 0, 0, ring.live, ring.bytes});
     for (; old.begin != old.end; ++old.begin) {
+      prefetch_at(old, old.begin + 16);
       if (const Item item = old.items[old.begin & old.mask]; item.object != hole)
         place(queue, item);
     }

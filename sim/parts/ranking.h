@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <deque>
 
 #include "common/address.h"
 #include "common/error.h"
@@ -19,15 +20,21 @@ class Ranking {
   bool contains(ObjectId object) const { return stamps_[object] != 0; }
   bool empty() const { return live_ == 0; }
   size_t size() const { return live_; }
-  void prefetch(ObjectId object) const { __builtin_prefetch(&stamps_[object]); }
+  void prefetch(ObjectId object) const { fetch_ahead(&stamps_[object]); }
 
   void set(ObjectId object, double priority) {
-    if (heap_.size() > 2 * live_ + 64) rebuild();
+    if (heap_.size() + ties_.size() > 2 * live_ + 64) rebuild();
     if (++clock_ == 0) throw Error("a ranking policy can take at most 4 billion requests");
     live_ += !contains(object);
     stamps_[object] = clock_;
-    heap_.emplace_back();
-    sift_up(heap_.size() - 1, {ordered_bits(priority), clock_, object});
+    const Entry entry{ordered_bits(priority), clock_, object};
+    if (ties_.empty() ? heap_.empty() || entry.key <= heap_[0].key
+                      : entry.key == ties_.back().key) {
+      ties_.push_back(entry);
+    } else {
+      heap_.emplace_back();
+      sift_up(heap_.size() - 1, entry);
+    }
   }
 
   void remove(ObjectId object) { live_ -= std::exchange(stamps_[object], 0) != 0; }
@@ -38,20 +45,22 @@ class Ranking {
   };
   /// The ranking must not be empty.
   Ranked lowest() {
-    while (stamps_[heap_[0].object] != heap_[0].stamp) drop_top();
-    return {heap_[0].object, priority_of(heap_[0].key)};
+    while (outdated(first())) drop_first();
+    return {first().object, priority_of(first().key)};
   }
 
   Ranked pop() {
     const Ranked ranked = lowest();
     remove(ranked.object);
-    drop_top();
+    drop_first();
     return ranked;
   }
 
   /// Gives every object the priority `priority_of(object)`, keeping their order of age.
   template <typename PriorityOf>
   void reprioritise(const PriorityOf& priority_of) {
+    heap_.insert(heap_.end(), ties_.begin(), ties_.end());
+    ties_.clear();
     drop_outdated();
     for (Entry& entry : heap_) entry.key = ordered_bits(priority_of(entry.object));
     rebuild();
@@ -80,6 +89,13 @@ class Ranking {
     return std::bit_cast<double>(key & sign ? key ^ sign : ~key);
   }
 
+  bool outdated(const Entry& entry) const { return stamps_[entry.object] != entry.stamp; }
+  bool ties_come_first() const {
+    return !ties_.empty() && (heap_.empty() || ties_.front() < heap_[0]);
+  }
+  const Entry& first() const { return ties_come_first() ? ties_.front() : heap_[0]; }
+  void drop_first() { ties_come_first() ? ties_.pop_front() : drop_top(); }
+
   void sift_up(size_t at, Entry entry) {
     for (; at > 0 && entry < heap_[(at - 1) / arity]; at = (at - 1) / arity)
       heap_[at] = heap_[(at - 1) / arity];
@@ -93,6 +109,8 @@ class Ranking {
     if (heap_.empty()) return;
     size_t at = 0;
     for (size_t child = 1; child + arity <= heap_.size(); child = at * arity + 1) {
+      for (size_t line = 0; line < arity; ++line)
+        fetch_ahead(heap_.data() + std::min((child + line) * arity + 1, heap_.size()));
       const size_t left = child + (heap_[child + 1] < heap_[child]);
       const size_t right = child + 2 + (heap_[child + 3] < heap_[child + 2]);
       const size_t least = left + (right - left) * (heap_[right] < heap_[left]);
@@ -109,7 +127,13 @@ class Ranking {
   }
 
   void drop_outdated() {
-    std::erase_if(heap_, [&](const Entry& entry) { return stamps_[entry.object] != entry.stamp; });
+    std::erase_if(ties_, [&](const Entry& entry) { return outdated(entry); });
+    size_t kept = 0;
+    for (size_t i = 0; i < heap_.size(); ++i) {
+      prefetch(heap_[std::min(i + 16, heap_.size() - 1)].object);
+      kept += !outdated(heap_[kept] = heap_[i]);
+    }
+    heap_.resize(kept);
   }
 
   [[gnu::noinline]] void rebuild() {
@@ -118,6 +142,9 @@ class Ranking {
   }
 
   FlatArray<Entry> heap_;
+  /// Entries of one low priority, oldest first. Most policies give every newcomer the same, and
+  /// those then never climb the heap.
+  std::deque<Entry> ties_;
   /// By object: the stamp of its current entry, or 0.
   FlatArray<uint32_t> stamps_;
   uint32_t clock_ = 0;

@@ -21,7 +21,7 @@ class HalfLife : public RankedPolicy {
     return access.size <= free_bytes || incoming_ > ranking_.lowest().priority;
   }
   void insert(const Access& access) { ranking_.set(access.object, incoming_); }
-  void prefetch(ObjectId object) const { __builtin_prefetch(&history_[object]); }
+  void prefetch(ObjectId object) const { fetch_ahead(&history_[object]); }
 
  private:
   /// In requests to the cache.

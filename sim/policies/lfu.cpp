@@ -17,7 +17,7 @@ class Lfu : public RankedPolicy {
   }
   void prefetch(ObjectId object) const {
     ranking_.prefetch(object);
-    __builtin_prefetch(&counts_[object]);
+    fetch_ahead(&counts_[object]);
   }
 
  private:

@@ -43,7 +43,7 @@ class S3Fifo {
 
   void prefetch(ObjectId object) const {
     queues_.prefetch(object);
-    __builtin_prefetch(&hits_[object]);
+    fetch_ahead(&hits_[object]);
   }
 
  private:

@@ -47,7 +47,7 @@ class WTinyLfu {
 
   void prefetch(ObjectId object) const {
     queues_.prefetch(object);
-    __builtin_prefetch(&counts_[object]);
+    fetch_ahead(&counts_[object]);
   }
 
  private:

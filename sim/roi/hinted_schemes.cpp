@@ -40,7 +40,7 @@ class HintedScheme final : public Scheme {
   void prefetch(Client client, ObjectId object) const override {
     clients_[client].prefetch(object);
     server_.prefetch(object);
-    __builtin_prefetch(&forecast_.range_of()[object]);
+    fetch_ahead(&forecast_.range_of()[object]);
   }
   bool holds(Client cache, ObjectId object) const override {
     return (cache == server ? server_ : clients_[cache]).holds(object);

@@ -40,9 +40,9 @@ void System::issue_next(Scheme& scheme) {
   units_ = costs_.units(item_.size);
   spent_ = 0;
   const ObjectId later = object_at(state.position + 2);
-  __builtin_prefetch(&group_.all.sizes[later]);
-  __builtin_prefetch(&fetched_at_[later]);
-  __builtin_prefetch(
+  fetch_ahead(&group_.all.sizes[later]);
+  fetch_ahead(&fetched_at_[later]);
+  fetch_ahead(
       &group_.shared_ids[group_.first_slot[client_] +
                          trace.requests[std::min(state.position + 6, trace.requests.size() - 1)]]);
   scheme.prefetch(client_, later);
@@ -57,7 +57,7 @@ void System::issue_next(Scheme& scheme) {
   // With no time passing, a client with many requests of one time would make them all in a row.
   const double busy =
       timed() ? costs_.think + std::max(0.0, state.serving_until - state.io_done) : 0;
-  state.ready = std::max(state.io_done + busy, std::nextafter(now_, INFINITY));
+  state.ready = std::max(state.io_done + busy, now_ + std::max(now_ * 0x1p-52, 1e-9));
   earliest_.set(client_, due(client_));
 }
 

@@ -23,7 +23,7 @@ enter_namespace() {
   local released faketime=(/usr/lib/*/faketime/libfaketimeMT.so.1)
   [[ -f ${faketime[0]} ]] || fail "install the package faketime"
   released=$("${as_user[@]}" "$TELLASCOPE_GTK_GNUTELLA" --version | grep -Eom 1 '20[0-9-]{8}')
-  in_its_own_time=(env "LD_PRELOAD=${faketime[0]}" "FAKETIME=@$released 12:00:00"
+  in_its_own_time=(env "LD_PRELOAD=${faketime[0]}" "FAKETIME=-$((EPOCHSECONDS - $(date -d "$released" +%s) - 86400))"
     FAKETIME_DONT_FAKE_MONOTONIC=1 NO_FAKE_STAT=1)
 }
 
@@ -38,6 +38,7 @@ start_gtk() {
   printf '%s\n' "listen_port = $port" "configured_peermode = $mode" "current_peermode = $mode" \
     "forced_local_ip = \"$address\"" "shared_dirs = \"$home/shared\"" 'network_protocol = 4' \
     {force_local_ip,bind_to_forced_local_ip,allow_private_network_connection}' = TRUE' \
+    'allow_firewalled_ultra = TRUE' \
     {enable_udp,enable_dht,enable_g2,enable_upnp,enable_natpmp,is_firewalled}' = FALSE' \
     "${@:5}" >"$home/.gtk-gnutella/config_gnet"
   ((EUID != 0)) || chown -R 65534:65534 "$home"

@@ -36,9 +36,9 @@ class Flood final : public testbed::Peers {
     const size_t pick = random_.below(queries_.size());
     if (random_.chance(134.0 / 422) && asked_ > 0) {
       const uint64_t query = asked_ - 1 - random_.below(std::min<uint64_t>(asked_, 20'000));
-      on.send({{guid_of(query), wire::MessageType::query_hit, 4}, hits_[pick]});
+      on.send({{guid_of(query), wire::MessageType::query_hit, 4, 1}, hits_[pick]});
     } else {
-      on.send({{guid_of(asked_++), wire::MessageType::query, options_.ttl}, queries_[pick]});
+      on.send({{guid_of(asked_++), wire::MessageType::query, options_.ttl, 1}, queries_[pick]});
     }
   }
 
