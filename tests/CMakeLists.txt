@@ -24,3 +24,10 @@ add_test(NAME "real gtk-gnutella joins in every role, and its hits reach SQLite"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/interop/gtk_gnutella.sh ${PROJECT_BINARY_DIR})
 set_tests_properties("real gtk-gnutella joins in every role, and its hits reach SQLite"
   PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
+add_test(NAME "an installed copy runs the demo, and an outside program builds against it"
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tools/installed.sh ${PROJECT_BINARY_DIR} "${CMAKE_CXX_FLAGS}")
+
+# Built here too, so that the compiler and clang-tidy see it.
+add_library(example_policy OBJECT ${PROJECT_SOURCE_DIR}/tools/examples/policy/largest_first.cpp)
+target_link_libraries(example_policy PRIVATE tellascope_sim tellascope_wire)

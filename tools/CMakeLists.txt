@@ -15,3 +15,5 @@ target_link_libraries(tellascope PRIVATE
 file(GLOB lab_commands CONFIGURE_DEPENDS lab/*.cpp)
 add_executable(tellascope-lab ${lab_commands})
 target_link_libraries(tellascope-lab PRIVATE tellascope_results tellascope_testbed)
+
+include(packaging/install.cmake)

@@ -13,11 +13,14 @@ source "$tools/processes.sh"
 trap stop_started EXIT
 
 bin=${TELLASCOPE_BIN:-}
-if [[ -z $bin ]]; then
+home=${TMPDIR:-/tmp}
+if [[ -z $bin && -x $tools/build.sh ]]; then
   "$tools/build.sh"
-  bin=$(dirname "$tools")/build
+  bin=$(dirname "$tools")/build home=$bin
 fi
-out=${DEMO_DIR:-$(mktemp -d "$bin/demo-XXXX")}
+# Installed, this script is in share/tellascope.
+bin=${bin:-$tools/../../bin}
+out=${DEMO_DIR:-$(mktemp -d "$home/tellascope-demo-XXXX")}
 mkdir -p "$out"
 study=$out/study.db
 [[ ! -e $study ]] || fail "$study exists; give DEMO_DIR a new folder"

@@ -3,7 +3,7 @@
 # Usage: tools/fetch-geo.sh [FOLDER [ASN_VERSION CITY_VERSION]]    (./geo and the latest, by default)
 set -euo pipefail
 if ! command -v npm >/dev/null; then
-  source "$(dirname "$0")/packages.sh"
+  source "$(dirname "$(readlink -f "$0")")/packages.sh"
   install_packages npm
 fi
 folder=${1:-geo}

@@ -9,7 +9,7 @@ build_packages=(
 )
 
 # shellcheck disable=SC2034
-test_packages=(mmdb-bin wireshark-common zstd)
+test_packages=(bzip2 chromium mmdb-bin wireshark-common zstd)
 
 install_packages() {
   if ! command -v apt-get >/dev/null; then
