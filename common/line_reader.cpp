@@ -11,7 +11,8 @@ namespace {
 constexpr size_t max_line_size = 16 * mebibyte;
 
 bool is_text_character(uint32_t code) {
-  return code >= 0x20 || code == '\t' || code == '\n' || code == '\r' || code == 0x1A || code == 0x1B;
+  return code >= 0x20 || code == '\t' || code == '\n' || code == '\r' || code == 0x1A ||
+         code == 0x1B;
 }
 
 // ASCII in UTF-16 has a zero in every other byte, which shows the byte order without a mark.

@@ -167,12 +167,13 @@ TEST_CASE("a wrong input is named with its cause, and leaves the study as it was
   const std::string before = read_file(study);
   const std::string good = scratch.write("good.tlog", segment({{1, query(1)}}, 9));
   std::filesystem::create_directory(scratch / "folder");
-  for (const auto& [bad, cause] : {std::pair(scratch.write("empty", ""), "empty"),
-                                   {scratch.write("words", "hello\n"), "it is text"},
-                                   {scratch / "missing", "No such file"},
-                                   {scratch / "folder", "holds no"},
-                                   {scratch.write("stub.pcap", "\xD4\xC3\xB2\xA1xx"), "truncated"},
-                                   {scratch.write("bad.gz", "\x1F\x8B\x08rubbish here"), "damaged"}}) {
+  for (const auto& [bad, cause] :
+       {std::pair(scratch.write("empty", ""), "empty"),
+        {scratch.write("words", "hello\n"), "it is text"},
+        {scratch / "missing", "No such file"},
+        {scratch / "folder", "holds no"},
+        {scratch.write("stub.pcap", "\xD4\xC3\xB2\xA1xx"), "truncated"},
+        {scratch.write("bad.gz", "\x1F\x8B\x08rubbish here"), "damaged"}}) {
     const Finished finished = attempt({"ingest", study, good, bad});
     CHECK(finished.status == 1);
     CHECK_THAT(finished.err, Contains(bad) && Contains(cause));

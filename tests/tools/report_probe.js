@@ -23,11 +23,14 @@
       const mark = figure.querySelector('.role-mark.mark-symbol path, .role-mark.mark-rect path');
       mark.dispatchEvent(new PointerEvent('pointermove', {bubbles: true}));
       mark.dispatchEvent(new MouseEvent('mousemove', {bubbles: true}));
-      expect(document.getElementById('tooltip').textContent.includes(': '), `${title} has no tooltip`);
+      expect(
+          document.getElementById('tooltip').textContent.includes(': '), `${title} has no tooltip`);
       document.getElementById('tooltip').textContent = '';
       await picture.onclick();
       const svg = new DOMParser().parseFromString(files.pop(), 'image/svg+xml');
-      expect(!svg.querySelector('parsererror, script, img') && svg.querySelector('path'), `${title} has no SVG`);
+      expect(
+          !svg.querySelector('parsererror, script, img') && svg.querySelector('path'),
+          `${title} has no SVG`);
     }
   };
   await checkFigures();
@@ -37,5 +40,6 @@
   }
   await checkFigures();
   expect(!document.querySelector('main img, main b') && !globalThis.injected, 'markup was run');
-  document.title = `charts=${document.querySelectorAll('figure svg').length} width=${innerWidth} faults=[${faults}]`;
+  document.title = `charts=${document.querySelectorAll('figure svg').length} width=${
+      innerWidth} faults=[${faults}]`;
 })().catch((error) => document.title = `faults=[${error.stack}]`);

@@ -7,12 +7,13 @@ TEST_CASE("merged shards give the same rows as one run, in every format") {
   const Scratch scratch;
   const std::string study = scratch / "s.db";
   results({"synth", study, "--requests", "4000", "--objects", "500", "--ases", "3"});
-  const Lines sweep =
-      GENERATE_COPY(Lines{"sim", study, "--stream", "*", "--policy", "lru,halflife", "--size",
-                          "1%,9%", "--interval", "50%"},
-                    Lines{"analyze", study, "--stream", "*"},
-                    Lines{"coop", study, "--size", "5%,9%", "--show", "caches"},
-                    Lines{"roi", study}, Lines{"game", "--graph", "toy2", "--seeds", "2"});
+  const std::vector<Lines> sweeps{{"sim", study, "--stream", "*", "--policy", "lru,halflife",
+                                   "--size", "1%,9%", "--interval", "50%"},
+                                  {"analyze", study, "--stream", "*"},
+                                  {"coop", study, "--size", "5%,9%", "--show", "caches"},
+                                  {"roi", study},
+                                  {"game", "--graph", "toy2", "--seeds", "2"}};
+  const Lines& sweep = sweeps[GENERATE(0, 1, 2, 3, 4)];
   const auto with = [&](const std::string& flag, const std::string& value) {
     Lines command = sweep;
     command.insert(command.end(), {flag, value});

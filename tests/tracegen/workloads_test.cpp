@@ -80,7 +80,7 @@ TEST_CASE("a seed gives the same stream everywhere, and another seed another") {
   const Lines command{tellascope_path, "synth", "-",      "--requests", "2000", "--rise", "5w",
                       "--stack-depth", "20",    "--ases", "3"};
   // Pinned, so that a change to the generator or a difference between machines cannot pass unseen.
-  CHECK(stable_hash(must(command)) == 0U);
+  CHECK(stable_hash(must(command)) == 0x72a6e3f6465e6902U);
   Lines other = command;
   other.insert(other.end(), {"--seed", "2"});
   CHECK(must(other) != must(command));

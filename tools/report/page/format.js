@@ -17,7 +17,8 @@ function formatValue(value, unit) {
   if (typeof value !== 'number') return value;
   if (unit === 'bytes') return formatBytes(value);
   if (unit === 'rate') return `${threeDigits(100 * value)}%`;
-  if (unit === 'time') return `${new Date(1000 * value).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  if (unit === 'time')
+    return `${new Date(1000 * value).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
   if (unit === 'plain') return String(value);
   return Number.isInteger(value) ? value.toLocaleString('en-US') : threeDigits(value);
 }

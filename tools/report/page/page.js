@@ -18,9 +18,12 @@ function download(title, suffix, type, content) {
 function showTooltip(handler, event, item, text) {
   const tooltip = document.getElementById('tooltip');
   tooltip.hidden = !text;
-  tooltip.textContent = text ?? '';
-  tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tooltip.offsetWidth - 4))}px`;
-  tooltip.style.top = `${Math.max(0, Math.min(event.clientY + 12, innerHeight - tooltip.offsetHeight - 4))}px`;
+  if (!text) return;
+  tooltip.textContent = text;
+  tooltip.style.left =
+      `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tooltip.offsetWidth - 4))}px`;
+  tooltip.style.top =
+      `${Math.max(0, Math.min(event.clientY + 12, innerHeight - tooltip.offsetHeight - 4))}px`;
 }
 
 function drawTable(body, {keys, units}, records, hiddenKey) {
@@ -33,14 +36,22 @@ function drawTable(body, {keys, units}, records, hiddenKey) {
     const found = records.filter((record) => record.join(' ').toLowerCase().includes(wanted));
     const addRow = (tag, texts) => {
       const row = add(table, 'tr');
-      keys.forEach((key, i) => key === hiddenKey || add(row, tag, texts[i], typeof records[0][i] === 'number' ? 'number' : ''));
+      keys.forEach(
+          (key, i) => key === hiddenKey ||
+              add(row, tag, texts[i], typeof records[0][i] === 'number' ? 'number' : ''));
     };
     table.replaceChildren();
     addRow('th', keys.map(heading));
-    for (const record of found.slice(0, shownRows)) addRow('td', record.map((value, i) => formatValue(value, units[i])));
-    count.textContent = found.length > shownRows ? `The first ${shownRows} of ${formatValue(found.length)} rows. The CSV has them all.` : '';
+    for (const record of found.slice(0, shownRows))
+      addRow('td', record.map((value, i) => formatValue(value, units[i])));
+    count.textContent = found.length > shownRows ?
+        `The first ${shownRows} of ${formatValue(found.length)} rows. The CSV has them all.` :
+        '';
   };
-  if (search) Object.assign(search, {type: 'search', placeholder: 'Find a row', ariaLabel: 'Find a row', oninput: fill});
+  if (search)
+    Object.assign(
+        search,
+        {type: 'search', placeholder: 'Find a row', ariaLabel: 'Find a row', oninput: fill});
   fill();
 }
 
@@ -55,7 +66,8 @@ function addFigure(parent, figure, picker) {
   const body = add(element, 'div', '', 'body');
   let records = [];
   let view = null;
-  add(element, 'button', 'Data as CSV').onclick = () => download(figure.title, 'csv', 'text/csv', toCsv(figure.data.keys, records));
+  add(element, 'button', 'Data as CSV').onclick = () =>
+      download(figure.title, 'csv', 'text/csv', toCsv(figure.data.keys, records));
   const picture = add(element, 'button', 'Picture as SVG');
   picture.onclick = async () => download(figure.title, 'svg', 'image/svg+xml', await view.toSVG());
 
@@ -67,7 +79,9 @@ function addFigure(parent, figure, picker) {
     const spec = isChart ? chartSpec(figure, records, body.clientWidth) : null;
     picture.hidden = !spec;
     if (spec) {
-      view = new vega.View(vega.parse(vegaLite.compile(spec).spec), {renderer: 'svg', container: body, tooltip: showTooltip, hover: true});
+      view = new vega.View(
+          vega.parse(vegaLite.compile(spec).spec),
+          {renderer: 'svg', container: body, tooltip: showTooltip, hover: true});
       await view.runAsync();
     } else if (isChart || records.length === 0) {
       add(body, 'p', 'There is nothing to show here.', 'quiet');
@@ -81,9 +95,12 @@ function addSection(section) {
   const element = add(document.querySelector('main'), 'section');
   add(element, 'h2', section.title);
   for (const paragraph of section.paragraphs) add(element, 'p', paragraph);
-  const choices = new Set(section.figures.flatMap(({data}) => data.rows.map((record) => record[data.keys.indexOf(section.picker)])));
+  const choices = new Set(section.figures.flatMap(
+      ({data}) => data.rows.map((record) => record[data.keys.indexOf(section.picker)])));
   choices.delete(undefined);
-  const select = choices.size > 0 ? add(add(element, 'label', `Choose a ${section.picker}: `, 'picker'), 'select') : null;
+  const select = choices.size > 0 ?
+      add(add(element, 'label', `Choose a ${section.picker}: `, 'picker'), 'select') :
+      null;
   for (const choice of choices) add(select, 'option', choice).value = choice;
   const grid = add(element, 'div', '', 'figures');
   const drawers = section.figures.map((figure) => addFigure(grid, figure, section.picker));
