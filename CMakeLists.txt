@@ -18,6 +18,8 @@ add_compile_options(-ffp-contract=off)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 raises these falsely inside std::string, std::optional and fmt (GCC bug 105329).
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-stringop-overflow)
+  # Pairing up neighbouring counters in vector registers stalls the simulators' loops.
+  add_compile_options(-fno-tree-slp-vectorize)
 endif()
 if(TELLASCOPE_WERROR)
   add_compile_options(-Werror)

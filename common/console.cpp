@@ -13,6 +13,7 @@ namespace {
 std::mutex console_mutex;
 bool progress_on_screen = false;
 std::atomic<bool> notices_stamped = false;
+std::atomic<int> quiet_scopes = 0;
 
 void replace_progress_line(std::string text, bool is_progress) {
   const std::lock_guard lock(console_mutex);
@@ -24,7 +25,11 @@ void replace_progress_line(std::string text, bool is_progress) {
 
 void stamp_notices() { notices_stamped = true; }
 
+QuietNotes::QuietNotes() { ++quiet_scopes; }
+QuietNotes::~QuietNotes() { --quiet_scopes; }
+
 void write_notice(std::string_view prefix, std::string_view text) {
+  if (prefix.empty() && quiet_scopes > 0) return;
   const std::string stamp = notices_stamped ? format_time(wall_time()) + " " : "";
   replace_progress_line(fmt::format("{}{}{}\n", stamp, prefix, to_printable(text)), false);
 }

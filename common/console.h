@@ -13,6 +13,15 @@ void write_notice(std::string_view prefix, std::string_view text);
 /// Starts every later line with the time, as suits a program that runs for months.
 void stamp_notices();
 
+/// Leaves out notes, but not warnings, for as long as it lives.
+class QuietNotes {
+ public:
+  QuietNotes();
+  QuietNotes(const QuietNotes&) = delete;
+  QuietNotes& operator=(const QuietNotes&) = delete;
+  ~QuietNotes();
+};
+
 template <typename... Args>
 void note(fmt::format_string<Args...> format, Args&&... args) {
   write_notice("", fmt::format(format, std::forward<Args>(args)...));

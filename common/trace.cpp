@@ -47,7 +47,7 @@ FlatArray<uint32_t> Trace::next_requests() const {
 }
 
 TraceBuilder::TraceBuilder(std::string name, Times times, size_t expected_requests)
-    : times_(times), slots_(size_t{1} << slot_bits_) {
+    : times_(times), small_id_limit_(expected_requests), slots_(size_t{1} << slot_bits_) {
   trace_.name = std::move(name);
   trace_.requests.reserve(expected_requests);
   if (times == Times::keep) trace_.times.reserve(expected_requests);
@@ -58,24 +58,49 @@ size_t TraceBuilder::home_of(uint64_t id, uint32_t size_tag) const {
   return mix_bits(id + (uint64_t{size_tag} << 32)) >> (64 - slot_bits_);
 }
 
-inline TraceBuilder::Slot& TraceBuilder::slot_for(const Key& key) {
+inline bool TraceBuilder::is_for(const Entry& entry, uint32_t size_tag, uint64_t size) const {
+  const bool same = entry.size_tag == size_tag;
+  if (same & (size_tag >= large_size_tag)) return trace_.sizes[entry.object_plus_one - 1] == size;
+  return same;
+}
+
+// The key's entry, or else the empty one where it belongs, which `claim` sets aside for it.
+inline TraceBuilder::Entry& TraceBuilder::entry_for(const Key& key, bool claim) {
   const uint32_t tag = tag_of(key.size);
+  if (key.id < by_id_.size()) {
+    Entry& entry = by_id_[key.id];
+    if (is_for(entry, tag, key.size) | (entry.object_plus_one == 0)) return entry;
+  }
   for (size_t at = home_of(key.id, tag);; at = (at + 1) & (slots_.size() - 1)) {
     Slot& slot = slots_[at];
-    const bool same = (slot.id == key.id) & (slot.size_tag == tag);
-    if (same & (tag >= large_size_tag) && trace_.sizes[slot.object_plus_one - 1] != key.size)
-      continue;
-    if (same | (slot.object_plus_one == 0)) return slot;
+    const bool empty = slot.entry.object_plus_one == 0;
+    if (claim && empty) {
+      slot.id = key.id;
+      ++used_slots_;
+    }
+    if (((slot.id == key.id) & is_for(slot.entry, tag, key.size)) | empty) return slot.entry;
   }
+}
+
+inline void TraceBuilder::prefetch(const Key& key) const {
+  if (key.id < by_id_.size()) return fetch_ahead(&by_id_[key.id]);
+  fetch_ahead(&slots_[home_of(key.id, tag_of(key.size))]);
+}
+
+void TraceBuilder::cover_small_ids() {
+  uint64_t needed = 0;
+  for (const Key& key : waiting_)
+    needed = std::max(needed, key.id < small_id_limit_ ? key.id + 1 : 0);
+  if (needed > by_id_.size()) by_id_.resize(std::min(needed + needed / 8, small_id_limit_));
 }
 
 void TraceBuilder::grow() {
   // A small table costs little, and a sparse one makes lookups predictable.
   slot_bits_ += slot_bits_ < 21 ? 2 : 1;
   for (const Slot& slot : std::exchange(slots_, FlatArray<Slot>(size_t{1} << slot_bits_))) {
-    if (slot.object_plus_one == 0) continue;
-    size_t at = home_of(slot.id, slot.size_tag);
-    while (slots_[at].object_plus_one != 0) at = (at + 1) & (slots_.size() - 1);
+    if (slot.entry.object_plus_one == 0) continue;
+    size_t at = home_of(slot.id, slot.entry.size_tag);
+    while (slots_[at].entry.object_plus_one != 0) at = (at + 1) & (slots_.size() - 1);
     slots_[at] = slot;
   }
 }
@@ -85,11 +110,9 @@ void TraceBuilder::number_waiting() {
   const size_t first = trace_.requests.size();
   trace_.requests.resize(first + waiting_.size());
   const std::span objects = std::span(trace_.requests).subspan(first);
-  const auto prefetch = [&](size_t i) {
-    fetch_ahead(&slots_[home_of(waiting_[i].id, tag_of(waiting_[i].size))]);
-  };
+  cover_small_ids();
   const size_t parts =
-      waiting_.size() >= lookups_at_once && slot_bits_ >= 18 ? std::min(core_count(), 4U) : 1;
+      waiting_.size() >= lookups_at_once && used_slots_ > 100'000 ? std::min(core_count(), 4U) : 1;
   std::vector<std::vector<uint32_t>> unknown(parts);
   parallel_for(parts, parts, [&](size_t part) {
     const size_t begin = waiting_.size() * part / parts;
@@ -97,8 +120,8 @@ void TraceBuilder::number_waiting() {
     std::vector<uint32_t> missed(end - begin + 1);
     size_t count = 0;
     for (size_t i = begin; i < end; ++i) {
-      prefetch(std::min(i + lookahead, end - 1));
-      const ObjectId found = slot_for(waiting_[i]).object_plus_one;
+      prefetch(waiting_[std::min(i + lookahead, end - 1)]);
+      const ObjectId found = entry_for(waiting_[i], false).object_plus_one;
       objects[i] = found - 1;
       missed[count] = i;
       count += found == 0;
@@ -108,17 +131,17 @@ void TraceBuilder::number_waiting() {
   });
   for (const std::vector<uint32_t>& missed : unknown) {
     for (size_t n = 0; n < missed.size(); ++n) {
-      prefetch(missed[std::min(n + lookahead, missed.size() - 1)]);
+      prefetch(waiting_[missed[std::min(n + lookahead, missed.size() - 1)]]);
       const Key& key = waiting_[missed[n]];
-      Slot& slot = slot_for(key);
-      if (slot.object_plus_one == 0) {
+      Entry& entry = entry_for(key, true);
+      if (entry.object_plus_one == 0) {
         trace_.ids.push_back(key.id);
         trace_.sizes.push_back(key.size);
         trace_.distinct_bytes += key.size;
-        slot = {key.id, tag_of(key.size), static_cast<ObjectId>(trace_.object_count())};
+        entry = {tag_of(key.size), static_cast<ObjectId>(trace_.object_count())};
       }
-      objects[missed[n]] = slot.object_plus_one - 1;
-      if (8 * trace_.object_count() > 5 * slots_.size()) grow();
+      objects[missed[n]] = entry.object_plus_one - 1;
+      if (8 * used_slots_ > 5 * slots_.size()) grow();
     }
   }
   waiting_.clear();

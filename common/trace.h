@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -74,6 +75,7 @@ struct Trace {
   uint64_t distinct_bytes = 0;
 
   size_t object_count() const { return sizes.size(); }
+  uint64_t largest_size() const { return sizes.empty() ? 0 : std::ranges::max(sizes); }
   /// The bytes that request `i` asks for.
   ByteRange range(size_t i) const {
     return ranges.empty() ? ByteRange{0, sizes[requests[i]]} : ranges[i];
@@ -104,13 +106,19 @@ class TraceBuilder {
     uint64_t id;
     uint64_t size;
   };
-  struct Slot {
-    uint64_t id;
+  struct Entry {
     uint32_t size_tag;
     ObjectId object_plus_one;
   };
+  struct Slot {
+    uint64_t id;
+    Entry entry;
+  };
   size_t home_of(uint64_t id, uint32_t size_tag) const;
-  Slot& slot_for(const Key& key);
+  bool is_for(const Entry& entry, uint32_t size_tag, uint64_t size) const;
+  Entry& entry_for(const Key& key, bool claim);
+  void prefetch(const Key& key) const;
+  void cover_small_ids();
   void add_range(const Request& request);
   void number_waiting();
   void grow();
@@ -120,6 +128,11 @@ class TraceBuilder {
   /// The latest requests, which have no object yet.
   std::vector<Key> waiting_;
   uint64_t sum_of_sizes_ = 0;
+  /// Studies and many files number their objects, so ids below this limit need no hashing: each has
+  /// a place in `by_id_`, for the first size that it comes with. The rest go into `slots_`.
+  uint64_t small_id_limit_;
+  FlatArray<Entry> by_id_;
+  size_t used_slots_ = 0;
   int slot_bits_ = 6;
   FlatArray<Slot> slots_;
 };

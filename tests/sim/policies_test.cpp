@@ -128,14 +128,30 @@ TEST_CASE("objects over 4 GiB count in full, and one larger than the cache evict
 }
 
 TEST_CASE("the LRU curve equals LRU at each size") {
-  const Trace trace = random_trace(3, 3000, 300, 50, true);
-  const std::vector<uint64_t> capacities{900, 10, 50, 51, 333, 100'000};
+  const Trace trace = random_trace(GENERATE(range(1, 20)), 3000, 300, 50, true);
+  const std::vector<uint64_t> capacities{900, 10, 50, 51, 333, 333, 2500, 5000, 100'000};
   const auto curve = sim::lru_curve(trace, capacities, 500);
   for (size_t i = 0; i < capacities.size(); ++i) {
     CHECK(curve[i] == sim::simulate(trace, sim::PolicyChoice("lru"), capacities[i],
                                     std::array<size_t, 2>{500, 3000})
                           .front());
   }
+}
+
+TEST_CASE("objects are numbered by first request, whether their ids are small or scattered") {
+  const size_t expected_requests = GENERATE(0, 100'000, 400'000);
+  Random random(7);
+  std::map<std::pair<uint64_t, uint64_t>, ObjectId> numbers;
+  FlatArray<ObjectId> expected;
+  TraceBuilder builder("", Times::drop, expected_requests);
+  for (uint64_t i = 1; i <= 400'000; ++i) {
+    const uint64_t id = random.below(i / 2 + 1) << (random.chance(0.2) ? 30 : 0);
+    const Request request{0, id, uint64_t{1} << (random.chance(0.8) ? id % 40 : random.below(40))};
+    builder.add({&request, 1});
+    expected.push_back(numbers.try_emplace({id, request.size}, numbers.size()).first->second);
+  }
+  const bool same = std::move(builder).finish().requests == expected;
+  CHECK(same);
 }
 
 TEST_CASE("the block trace gives libCacheSim's miss ratios to four decimals") {

@@ -7,13 +7,15 @@ TEST_CASE("merged shards give the same rows as one run, in every format") {
   const Scratch scratch;
   const std::string study = scratch / "s.db";
   results({"synth", study, "--requests", "4000", "--objects", "500", "--ases", "3"});
-  const std::vector<Lines> sweeps{{"sim", study, "--stream", "*", "--policy", "lru,halflife",
-                                   "--size", "1%,9%", "--interval", "50%"},
-                                  {"analyze", study, "--stream", "*"},
-                                  {"coop", study, "--size", "5%,9%", "--show", "caches"},
-                                  {"roi", study},
-                                  {"game", "--graph", "toy2", "--seeds", "2"}};
-  const Lines& sweep = sweeps[GENERATE(0, 1, 2, 3, 4)];
+  const std::vector<Lines> sweeps{
+      {"sim", study, "--stream", "*", "--policy", "lru,halflife", "--size", "1%,9%", "--interval",
+       "50%"},
+      {"sim", study, "--stream", "*", "--size", "1MB,20%,30%,1GB,50%,60%,70%"},
+      {"analyze", study, "--stream", "*"},
+      {"coop", study, "--size", "5%,9%", "--show", "caches"},
+      {"roi", study},
+      {"game", "--graph", "toy2", "--seeds", "2"}};
+  const Lines& sweep = sweeps[GENERATE(range(0, 6))];
   const auto with = [&](const std::string& flag, const std::string& value) {
     Lines command = sweep;
     command.insert(command.end(), {flag, value});

@@ -3,6 +3,7 @@
 #include <array>
 #include <variant>
 
+#include "common/console.h"
 #include "tools/cli/command.h"
 
 namespace tellascope::cli {
@@ -95,6 +96,7 @@ class CapturedResults {
 
 /// The rows that a command would print.
 inline Table results_of(const std::vector<std::string>& arguments) {
+  const QuietNotes quiet;
   CapturedResults captured;
   run_command(arguments);
   return std::move(captured.rows);

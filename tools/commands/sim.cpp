@@ -67,7 +67,8 @@ class SimCommand final : public Command {
   }
 
   struct Job {
-    size_t unit;
+    /// One for each capacity, except that a whole curve is one unit.
+    std::vector<size_t> units;
     const Trace* trace;
     const sim::PolicyChoice* policy;
     std::vector<uint64_t> capacities;
@@ -90,10 +91,12 @@ class SimCommand final : public Command {
 
   void run_job(Job& job) const {
     const Trace& trace = *job.trace;
-    const auto tallies = curve_ ? sim::lru_curve(trace, job.capacities, job.marks[0])
-                                : sim::simulate(trace, *job.policy, job.capacities[0], job.marks);
+    const bool one_pass = curve_ || job.capacities.size() > 1;
+    const auto tallies = one_pass ? sim::lru_curve(trace, job.capacities, job.marks[0])
+                                  : sim::simulate(trace, *job.policy, job.capacities[0], job.marks);
     for (size_t i = 0; i < tallies.size(); ++i) {
-      Row& row = job.rows.emplace_back(tally_row(job, job.capacities[curve_ ? i : 0], tallies[i]));
+      Row& row =
+          job.rows.emplace_back(tally_row(job, job.capacities[one_pass ? i : 0], tallies[i]));
       if (!periods_.interval) continue;
       row.insert(
           row.begin() + 3,
@@ -107,8 +110,7 @@ class SimCommand final : public Command {
     for (const sim::CacheSize& size : sizes_)
       capacities.push_back(size.bytes(trace.distinct_bytes));
     if (!capacities.empty() || trace.sizes.empty()) return capacities;
-    const double least =
-        std::max<double>(std::ranges::max(trace.sizes), trace.distinct_bytes / 1e4);
+    const double least = std::max<double>(trace.largest_size(), trace.distinct_bytes / 1e4);
     for (int step = 0; step < 99; ++step)
       capacities.push_back(least * std::pow(trace.distinct_bytes / least, step / 99.0));
     capacities.push_back(trace.distinct_bytes);
@@ -122,21 +124,27 @@ class SimCommand final : public Command {
   void add_jobs(const Sources& sources, size_t stream, std::deque<Trace>& traces,
                 std::vector<Job>& jobs) const {
     const Trace* trace = nullptr;
+    uint64_t largest = 0;
     for (size_t i = 0, unit = stream * jobs_per_stream(); i < jobs_per_stream(); ++i, ++unit) {
       if (!shard_.has(unit)) continue;
       const auto marks =
           trace ? jobs.back().marks
                 : periods_.marks(traces.emplace_back(sources.load(stream, periods_.times())));
-      trace = &traces.back();
+      const bool first = !std::exchange(trace, &traces.back());
       if (curve_) {
-        jobs.push_back({unit, trace, policies_.data(), curve_capacities(*trace), marks});
-      } else {
-        jobs.push_back({unit,
-                        trace,
-                        &policies_[i / sizes_.size()],
-                        {sizes_[i % sizes_.size()].bytes(trace->distinct_bytes)},
-                        marks});
+        jobs.push_back({{unit}, trace, policies_.data(), curve_capacities(*trace), marks});
+        continue;
       }
+      const sim::PolicyChoice* const policy = &policies_[i / sizes_.size()];
+      const uint64_t capacity = sizes_[i % sizes_.size()].bytes(trace->distinct_bytes);
+      if (first) largest = trace->largest_size();
+      // LRU's sizes share one pass.
+      const bool shares = !first && jobs.back().policy == policy && policy->label() == "lru" &&
+                          !periods_.interval &&
+                          std::min(capacity, jobs.back().capacities[0]) >= largest;
+      if (!shares) jobs.push_back({{}, trace, policy, {}, marks});
+      jobs.back().units.push_back(unit);
+      jobs.back().capacities.push_back(capacity);
     }
   }
 
@@ -153,7 +161,10 @@ class SimCommand final : public Command {
       }
       parallel_with_progress(fmt::format("simulating {} of {} streams", next, sources.count()),
                              jobs.size(), threads_, [&](size_t i) { run_job(jobs[i]); });
-      for (Job& job : jobs) shard_.add(job.unit, std::move(job.rows));
+      for (const Job& job : jobs) {
+        for (size_t i = 0; i < job.rows.size(); ++i)
+          shard_.add(job.units[std::min(i, job.units.size() - 1)], {job.rows[i]});
+      }
     }
   }
 

@@ -92,7 +92,7 @@ void add_provenance(Draft& draft) {
   for (auto rows = draft.study.query("SELECT path, kind, bytes FROM inputs"); rows.next();) {
     const fs::path path = rows.text(0);
     auto& [files, bytes] =
-        files_and_bytes[rows.text(1) + " " +
+        files_and_bytes[rows.text(1) + ": " +
                         (rows.bytes(1) == "log" ? path.parent_path() : path).filename().string()];
     ++files;
     bytes += rows.integer(2);
@@ -100,7 +100,8 @@ void add_provenance(Draft& draft) {
   for (const auto& [name, size] : files_and_bytes) {
     inputs.push_back(
         {{"input", name},
-         {"detail", fmt::format("{} file(s), {}", size.first, format_bytes(size.second))}});
+         {"detail", fmt::format("{} in {} file{}", format_bytes(size.second),
+                                format_count(size.first), size.first == 1 ? "" : "s")}});
   }
   Section section{"Inputs and credits",
                   {fmt::format("Made by Tellascope {} on {}. Each replica that a QUERYHIT showed, "
@@ -114,7 +115,7 @@ void add_provenance(Draft& draft) {
            draft.study.query("SELECT path, layout, date(date, 'unixepoch') FROM geo_databases");
        rows.next();) {
     const std::string name = fs::path(rows.text(0)).filename();
-    inputs.push_back({{"input", "geography " + name},
+    inputs.push_back({{"input", "geography: " + name},
                       {"detail", rows.text(1) + (rows.is_null(2) ? "" : ", of " + rows.text(2))}});
     credits.insert(credit_for(to_lower(name + " " + rows.text(1))));
   }
@@ -123,7 +124,7 @@ void add_provenance(Draft& draft) {
   for (auto rows = draft.study.query("SELECT count(*), method FROM streams GROUP BY method");
        rows.next();) {
     inputs.push_back(
-        {{"input", format_count(rows.integer(0)) + " stream(s)"}, {"detail", rows.text(1)}});
+        {{"input", "streams: " + format_count(rows.integer(0))}, {"detail", rows.text(1)}});
   }
   section.figures.push_back({"Inputs", "", "table", std::move(inputs)});
   draft.page.sections.push_back(std::move(section));

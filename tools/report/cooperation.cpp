@@ -49,14 +49,16 @@ std::string advice_finding(const NamedGroup& group, const Table& members) {
   const std::string policy = cell_of(members[0], "policy").render(cli::Format::table);
   if (saved <= 0 || losers > 0) {
     return fmt::format(
-        "{} may not gain by cooperating: {} did best on the first half of the requests, but on the "
+        "{} may not gain by cooperating: the scheme {} did best on the first half of the requests, "
+        "but on the "
         "second it {}.",
         who, policy,
         losers > 0 ? fmt::format("left {} of {} members worse off", losers, members.size())
                    : "saved nothing");
   }
   return fmt::format(
-      "{} should cooperate: {} cuts their transit traffic by a further {} ({} in the later half of "
+      "{} should cooperate: the scheme {} cuts their transit traffic by a further {} ({} in the "
+      "later half of "
       "the requests), and leaves none worse off.",
       who, policy, percent(saved / transit), format_bytes(saved));
 }
@@ -122,7 +124,9 @@ void add_cooperation(Draft& draft) {
       {"Cooperation",
        {fmt::format("Each member has a cache of {}. Under an i policy the caches stand alone. "
                     "Under c the group keeps one copy of each object. "
-                    "Under s each cache keeps what it would alone, and serves the others too.",
+                    "Under s each cache keeps what it would alone, and serves the others too. The "
+                    "rest of a name is the policy of each cache, so clru is LRU with one copy. "
+                    "Schemes that begin with c- are those of roi.",
                     format_bytes(draft.cache_size))},
        {std::move(hits), std::move(gains)},
        "group"});

@@ -8,10 +8,13 @@
 namespace tellascope::report {
 namespace {
 
-// 1, 2 or 5 times a power of ten, near a twentieth of a large AS's traffic.
+// 1, 2 or 5 times a power of ten, near a twentieth of a large AS's traffic. In a thin study that
+// would not hold even a few objects.
 uint64_t suitable_cache_size(const Draft& draft) {
   const auto ases = draft.of_kind("as", 3);
-  const double wanted = (ases.empty() ? draft.streams[0] : ases.back()).bytes / 20.0;
+  const tracegen::StreamInfo& stream = ases.empty() ? draft.streams[0] : ases.back();
+  const double wanted =
+      std::max(stream.bytes / 20.0, 5 * ratio(draft.streams[0].bytes, draft.streams[0].requests));
   uint64_t size = 1;
   for (int step = 0; size < wanted; ++step) size = step % 3 == 1 ? size / 2 * 5 : size * 2;
   return size;

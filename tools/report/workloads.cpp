@@ -96,13 +96,15 @@ class WorkloadFigures {
                  {"cache_bytes", "Cache size (bytes)", "log bytes"},
                  {"byte_hit_rate", "Byte hit rate", "rate"},
                  "policy"};
-  Figure popularity_{"Popularity",
-                     "A head flatter than Zipf's straight line makes small caches less useful.",
-                     "line",
-                     {},
-                     {"rank", "Object's rank", "log number"},
-                     {"requests", "Requests", "log number"},
-                     "curve"};
+  Figure popularity_{
+      "Popularity",
+      "A head flatter than Zipf's straight line makes small caches less useful. The "
+      "Mandelbrot-Zipf fit allows for chance, so in a thin stream it lies below the top ranks.",
+      "line",
+      {},
+      {"rank", "Object's rank", "log number"},
+      {"requests", "Requests", "log number"},
+      "curve"};
   Figure sizes_{"Object sizes",
                 "In ten bins to each power of ten.",
                 "line",
@@ -122,8 +124,8 @@ class WorkloadFigures {
 
 std::string cacheable_finding(const tracegen::StreamInfo& stream, const cli::Row& summary) {
   return fmt::format(
-      "{} of the traffic{} is cacheable: of {} in {} requests, that much asks again for something "
-      "already requested.{}",
+      "{} of the traffic{} is cacheable, as it repeats an object that was requested before. There "
+      "are {} in {} requests.{}",
       percent(cell_of(summary, "cacheable").number()),
       stream.name == "all" ? "" : " of " + stream.name, format_bytes(stream.bytes),
       format_count(stream.requests),

@@ -12,7 +12,7 @@ class Shard {
 
   bool is_split() const { return count_ > 0; }
   bool has(size_t unit) const { return !is_split() || unit % count_ == number_ - 1; }
-  /// Takes the rows of the next unit that this shard has.
+  /// Takes rows of a unit that this shard has, in order.
   void add(size_t unit, Table rows);
   const Table& rows() const { return rows_; }
   /// A shard always prints JSON, with what merge needs to put the rows back in order.

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <map>
 
-#include "common/stack_distance.h"
+#include "tracegen/analysis/stack_distance.h"
 
 namespace tellascope::tracegen {
 

@@ -6,7 +6,7 @@ function threeDigits(value) {
 }
 
 function formatBytes(bytes) {
-  const units = ['B', 'kB', 'MB', 'GB', 'TB', 'PB', 'EB'];
+  const units = ['B', 'KB', 'MB', 'GB', 'TB', 'PB', 'EB'];
   const power = Math.max(0, Math.min(6, Math.floor(Math.log10(Math.abs(bytes) * 1.0005) / 3)));
   return `${threeDigits(bytes / 1000 ** power)} ${units[power]}`;
 }

@@ -27,7 +27,7 @@ function showTooltip(handler, event, item, text) {
 }
 
 function drawTable(body, {keys, units}, records, hiddenKey) {
-  const shownRows = records.length > 60 ? 15 : 60;
+  const shownRows = records.length > 30 ? 15 : 30;
   const search = records.length > shownRows ? add(body, 'input') : null;
   const table = add(body, 'table');
   const count = add(body, 'p', '', 'quiet');
@@ -58,7 +58,8 @@ function drawTable(body, {keys, units}, records, hiddenKey) {
 // Returns a function that draws the figure for one choice of the section's picker.
 function addFigure(parent, figure, picker) {
   const isChart = figure.mark !== 'table' && typeof vegaLite !== 'undefined';
-  const wide = figure.mark === 'map' || (!isChart && figure.data.keys.length > 3);
+  const wide = figure.mark === 'map' || figure.y.key === 'messages' ||
+      (!isChart && figure.data.keys.length > 3);
   const element = add(parent, 'figure', '', wide ? 'wide' : '');
   const caption = add(element, 'figcaption');
   add(caption, 'h3', figure.title);
