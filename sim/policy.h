@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/parts/object_set.h"
 #include "sim/parts/queues.h"
 #include "sim/parts/range_set.h"
 #include "sim/parts/ranking.h"
@@ -24,10 +25,7 @@ template <Policy P>
 class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>> {
  public:
   explicit WholeObjectCache(const Setup& setup)
-      : policy_(setup),
-        held_(setup.objects() / 64 + 1),
-        capacity_(setup.capacity),
-        free_(setup.capacity) {}
+      : policy_(setup), held_(setup.objects()), capacity_(setup.capacity), free_(setup.capacity) {}
 
   Outcome request(const Access& access) override {
     if (holds(access.object)) {
@@ -40,31 +38,29 @@ class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>> {
     }
     while (access.size > free_) {
       const Item victim = policy_.evict(access);
-      flip(victim.object);
+      held_.remove(victim.object);
       free_ += victim.size;
       this->note_eviction(victim.object);
     }
     policy_.insert(access);
-    flip(access.object);
+    held_.add(access.object);
     free_ -= access.size;
     return {.written_bytes = access.size};
   }
 
-  bool holds(ObjectId object) const override { return held_[object / 64] >> object % 64 & 1; }
+  bool holds(ObjectId object) const override { return held_.contains(object); }
   uint64_t lend(ObjectId object, RangeSet& wanted) const override {
     return holds(object) ? std::exchange(wanted, {}).bytes() : 0;
   }
   uint64_t used_bytes() const override { return capacity_ - free_; }
   void prefetch([[maybe_unused]] ObjectId object) const override {
-    fetch_ahead(&held_[object / 64]);
+    held_.prefetch(object);
     if constexpr (requires { policy_.prefetch(object); }) policy_.prefetch(object);
   }
 
  private:
-  void flip(ObjectId object) { held_[object / 64] ^= uint64_t{1} << object % 64; }
-
   P policy_;
-  std::vector<uint64_t> held_;
+  ObjectSet held_;
   uint64_t capacity_;
   uint64_t free_;
 };

@@ -1,6 +1,7 @@
 #include "tracegen/build.h"
 
 #include <numeric>
+#include <ranges>
 
 #include "common/console.h"
 #include "common/parallel.h"
@@ -194,8 +195,7 @@ void build_streams(db::Study& study, const Recipe& recipe, uint64_t memory) {
     std::ranges::copy_if(load_recipes(study), std::back_inserter(recipes),
                          [&](const Recipe& other) { return other.prefix != recipe.prefix; });
   }
-  for (auto doomed = recipes.rbegin(); doomed != recipes.rend(); ++doomed)
-    delete_recipe(study, doomed->prefix);
+  for (const Recipe& doomed : std::views::reverse(recipes)) delete_recipe(study, doomed.prefix);
   const ObjectNumbers objects(study);
   objects.store(study, memory);
   for (const Recipe& next : recipes) {

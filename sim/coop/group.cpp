@@ -8,7 +8,9 @@
 namespace tellascope::sim {
 
 Group::Group(std::vector<Trace> traces) : members(std::move(traces)) {
-  TraceBuilder builder("the group", Times::drop);
+  size_t objects = 0;
+  for (const Trace& member : members) objects += member.object_count();
+  TraceBuilder builder("the group", Times::drop, objects);
   const RequestSink sink = [&](std::span<const Request> batch) { builder.add(batch); };
   RequestBatcher batcher(sink);
   uint32_t slots = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 #include <numeric>
+#include <ranges>
 
 namespace tellascope::game {
 namespace {
@@ -81,9 +82,9 @@ size_t Graph::domatic_lower_bound() const {
                  ? 0
                  : std::ranges::count_if(circle(isp), [&](Isp other) { return !covered[other]; });
     };
-    for (auto isp = order.rbegin(); isp != order.rend(); ++isp) {
-      if (covered[*isp]) continue;
-      const Isp best = std::ranges::max(circle(*isp), {}, would_cover);
+    for (const Isp isp : std::views::reverse(order)) {
+      if (covered[isp]) continue;
+      const Isp best = std::ranges::max(circle(isp), {}, would_cover);
       if (used[best]) return std::max(sets, sure);
       used[best] = true;
       for (const Isp other : circle(best)) covered[other] = true;

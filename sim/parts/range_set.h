@@ -7,6 +7,7 @@
 namespace tellascope::sim {
 
 /// Some of an object's bytes, as sorted ranges that do not touch.
+// NOLINTNEXTLINE(bugprone-exception-escape): moving a small_vector of one cannot allocate.
 class RangeSet {
  public:
   RangeSet() = default;

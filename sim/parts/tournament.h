@@ -21,8 +21,14 @@ class Tournament {
   void set(size_t player, Key key) {
     size_t at = leaves_ + player;
     for (nodes_[at] = {key, player}; at > 1; at /= 2) {
-      const size_t left = at & ~size_t{1};
-      nodes_[at / 2] = nodes_[left + (nodes_[left + 1].key < nodes_[left].key)];
+      // The winner so far stays in registers, and no branch depends on the keys.
+      const Node& rival = nodes_[at ^ 1];
+      const size_t worse = rival.key < key;
+      const size_t tied = rival.key == key;
+      const size_t loses = worse | (tied & at);
+      player ^= (player ^ rival.player) & -loses;
+      key = std::min(key, rival.key);
+      nodes_[at / 2] = {key, player};
     }
   }
 

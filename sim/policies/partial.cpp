@@ -25,8 +25,9 @@ class Proportional final : public PartialCache<Proportional<RelativeToBest>> {
     best_value_ = std::max(best_value_, value);
 
     const double share = RelativeToBest && value > 0 ? value / best_value_ : value;
+    const uint64_t whole_segments = access.size / segment_;
     const double wanted =
-        std::clamp(std::floor(share * mean_size / segment_), 1.0, access.size / segment_ + 1.0);
+        std::clamp(std::floor(share * mean_size / segment_), 1.0, whole_segments + 1.0);
     const RangeSet added = missing_segments(access, wanted * segment_, capacity_ - cached);
     ranking_.remove(object);
     this->make_room(added.bytes(), segment_);

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "sim/parts/arc_lists.h"
+#include "sim/parts/object_set.h"
 #include "sim/roi/schemes.h"
 #include "sim/roi/tit_for_tat.h"
 
@@ -10,22 +11,27 @@ namespace {
 class ArcStore : public sim::ArcLists {
  public:
   ArcStore(size_t objects, uint64_t capacity)
-      : ArcLists(objects, capacity, true), capacity_(capacity) {}
+      : ArcLists(objects, capacity, true), held_(objects), capacity_(capacity) {}
 
-  bool holds(ObjectId object) const {
-    return list_of(object) == recent || list_of(object) == frequent;
-  }
+  bool holds(ObjectId object) const { return held_.contains(object); }
   bool remembers(ObjectId object) const { return list_of(object) >= recent_ghosts; }
   bool fits(Item item) const { return item.size <= capacity_; }
 
   void store(Item item) {
     if (!fits(item)) return;
     admit(item, 0);
-    while (held_bytes() + item.size > capacity_) evict(item);
+    while (held_bytes() + item.size > capacity_) held_.remove(evict(item).object);
     insert(item);
+    held_.add(item.object);
+  }
+
+  void forget(Item item) {
+    ArcLists::forget(item);
+    held_.remove(item.object);
   }
 
  private:
+  sim::ObjectSet held_;
   uint64_t capacity_;
 };
 
@@ -58,7 +64,7 @@ class PromotingArc : public Scheme {
     }
   }
 
-  void prefetch(Client client, ObjectId object) const final {
+  void prefetch(Client client, ObjectId object) const override {
     clients_[client].prefetch(object);
     server_.prefetch(object);
   }
@@ -89,6 +95,11 @@ class CooperativeArc final : public PromotingArc {
         everyone_(setting.clients()),
         suppliers_(setting.clients(), FlatArray<uint16_t>(setting.objects(), nobody)) {
     std::iota(everyone_.begin(), everyone_.end(), 0);
+  }
+
+  void prefetch(Client client, ObjectId object) const override {
+    PromotingArc::prefetch(client, object);
+    fetch_ahead(&suppliers_[client][object]);
   }
 
  private:

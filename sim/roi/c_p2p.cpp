@@ -19,7 +19,8 @@ class Tracker {
     std::ranges::sort(by_id, {}, [&](ObjectId object) { return all.ids[object]; });
     uint64_t filled = range_size;
     for (const ObjectId object : by_id) {
-      if ((filled += all.sizes[object]) > range_size) {
+      filled += all.sizes[object];
+      if (filled > range_size) {
         swarms_.emplace_back();
         filled = all.sizes[object];
       }
@@ -38,6 +39,8 @@ class Tracker {
     const auto member = std::ranges::find(swarm, client, &Member::client);
     if (--member->objects == 0) swarm.erase(member);
   }
+
+  void prefetch(ObjectId object) const { fetch_ahead(&range_of_[object]); }
 
   std::span<Client> swarm_of(ObjectId object) {
     const auto& swarm = swarms_[range_of_[object]];
@@ -87,6 +90,8 @@ class CooperativeP2p final : public LruScheme {
   void prefetch(Client client, ObjectId object) const override {
     LruScheme::prefetch(client, object);
     ghosts_[client].objects.prefetch(object);
+    fetch_ahead(&ghosts_[client].suppliers[object]);
+    tracker_.prefetch(object);
   }
 
  private:

@@ -1,6 +1,7 @@
 #include "sim/roi/configuration.h"
 
 #include <numeric>
+#include <ranges>
 
 namespace tellascope::roi {
 
@@ -82,10 +83,9 @@ void Configuration::add_transactions(const Setting& setting, const Forecast& for
     }
   }
   const auto serve_one = [&](Client client) {
-    const std::vector<Range>& stored = plans_[client].stored;
-    for (auto range = stored.rbegin(); range != stored.rend(); ++range) {
-      for (auto peer = poorest_first.rbegin(); peer != poorest_first.rend(); ++peer) {
-        if (add(client, *range, *peer)) return true;
+    for (const Range range : std::views::reverse(plans_[client].stored)) {
+      for (const Client peer : std::views::reverse(poorest_first)) {
+        if (add(client, range, peer)) return true;
       }
     }
     return false;

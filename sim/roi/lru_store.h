@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/parts/object_set.h"
 #include "sim/parts/queues.h"
 
 namespace tellascope::roi {
@@ -10,26 +11,30 @@ class LruStore {
   enum Partition { main, own };
 
   LruStore(size_t objects, uint64_t capacity, uint64_t own_capacity = 0)
-      : queues_(objects), capacities_{capacity - own_capacity, own_capacity} {}
+      : queues_(objects), held_(objects), capacities_{capacity - own_capacity, own_capacity} {}
 
-  bool holds(ObjectId object) const { return queues_.queue_of(object) >= 0; }
+  bool holds(ObjectId object) const { return held_.contains(object); }
   bool holds_in_main(ObjectId object) const { return queues_.queue_of(object) == main; }
   bool fits(sim::Item item, Partition partition = main) const {
     return item.size <= capacities_[partition];
   }
   uint64_t used_bytes() const { return queues_.bytes(main) + queues_.bytes(own); }
-  void prefetch(ObjectId object) const { queues_.prefetch(object); }
+  void prefetch(ObjectId object) const {
+    queues_.prefetch(object);
+    held_.prefetch(object);
+  }
 
   /// Makes the object the most recent of its partition. False if it is not there.
   bool touch(sim::Item item) {
-    const int partition = queues_.queue_of(item.object);
-    if (partition >= 0) queues_.push(partition, item);
-    return partition >= 0;
+    if (!holds(item.object)) return false;
+    queues_.push(queues_.queue_of(item.object), item);
+    return true;
   }
 
   bool remove(sim::Item item) {
     const bool held = holds(item.object);
     queues_.remove(item);
+    held_.remove(item.object);
     return held;
   }
 
@@ -37,7 +42,12 @@ class LruStore {
   void insert(sim::Item item, Partition partition, const auto& on_eviction) {
     if (!fits(item, partition)) return;
     queues_.push(partition, item);
-    while (queues_.bytes(partition) > capacities_[partition]) on_eviction(queues_.pop(partition));
+    held_.add(item.object);
+    while (queues_.bytes(partition) > capacities_[partition]) {
+      const sim::Item evicted = queues_.pop(partition);
+      held_.remove(evicted.object);
+      on_eviction(evicted);
+    }
   }
   void insert(sim::Item item, Partition partition = main) {
     insert(item, partition, [](sim::Item /*evicted*/) {});
@@ -45,6 +55,7 @@ class LruStore {
 
  private:
   sim::Queues<2> queues_;
+  sim::ObjectSet held_;
   std::array<uint64_t, 2> capacities_;
 };
 

@@ -15,10 +15,14 @@ System::System(const sim::Group& group, const Costs& costs)
       fetched_at_(group.all.object_count()) {
   for (const Trace& trace : group.members)
     start_ = trace.times.empty() ? start_ : std::min(start_, trace.times[0]);
-  for (Client client = 0; client < group.size(); ++client) earliest_.set(client, due(client));
+  for (Client client = 0; client < group.size(); ++client) {
+    FlatArray<ObjectId>& requests = clients_[client].requests = group.members[client].requests;
+    for (ObjectId& object : requests) object = group.shared_id(client, object);
+    earliest_.set(client, due(client));
+  }
 }
 
-double System::due(Client client) const {
+inline double System::due(Client client) const {
   const Trace& trace = group_.members[client];
   const ClientState& state = clients_[client];
   if (state.position == trace.requests.size()) return INFINITY;
@@ -31,20 +35,17 @@ void System::issue_next(Scheme& scheme) {
   while (due(client_ = earliest_.winner()) > earliest_.least())
     earliest_.set(client_, due(client_));
   ClientState& state = clients_[client_];
-  const Trace& trace = group_.members[client_];
-  const auto object_at = [&](size_t position) {
-    return group_.shared_id(client_, trace.requests[std::min(position, trace.requests.size() - 1)]);
+  const auto request_ahead = [&](size_t count) {
+    return &state.requests[std::min(state.position + count, state.requests.size() - 1)];
   };
   now_ = earliest_.least();
-  item_ = {object_at(state.position), group_.all.sizes[object_at(state.position)]};
+  item_ = {*request_ahead(0), group_.all.sizes[*request_ahead(0)]};
   units_ = costs_.units(item_.size);
   spent_ = 0;
-  const ObjectId later = object_at(state.position + 2);
+  const ObjectId later = *request_ahead(1);
   fetch_ahead(&group_.all.sizes[later]);
   fetch_ahead(&fetched_at_[later]);
-  fetch_ahead(
-      &group_.shared_ids[group_.first_slot[client_] +
-                         trace.requests[std::min(state.position + 6, trace.requests.size() - 1)]]);
+  fetch_ahead(request_ahead(16));
   scheme.prefetch(client_, later);
   scheme.access(client_, item_);
 

@@ -47,6 +47,8 @@ class System {
 
  private:
   struct ClientState {
+    /// Its requests, by the group's numbers for the objects.
+    FlatArray<ObjectId> requests;
     size_t position = 0;
     /// When its last I/O ends, when it may issue again, and when its CPU is done serving.
     double io_done = 0;

@@ -70,8 +70,10 @@ class LiteralGame {
     const double sizes = demand_.size(*plus) / demand_.size(*minus);
     const double beta =
         std::min({1 / (graph_.degree(isp) + 1.0), 1 - own[*plus], own[*minus] / sizes});
-    if ((own[*plus] += beta) > 1 - 1e-9) own[*plus] = 1;
-    if ((own[*minus] -= beta * sizes) < 1e-9) own[*minus] = 0;
+    own[*plus] += beta;
+    own[*minus] -= beta * sizes;
+    if (own[*plus] > 1 - 1e-9) own[*plus] = 1;
+    if (own[*minus] < 1e-9) own[*minus] = 0;
     // The peers' reports depend on these ratios too, so they are brought up to date at once.
     for (const game::Isp near : graph_.circle(isp)) {
       for (const game::Content content : {*plus, *minus}) {

@@ -115,7 +115,8 @@ TEST_CASE("libCacheSim reads our export and gets our LRU result") {
   const JsonRow ours = results({"sim", study, "--size", "16MiB"}).at(0);
   CHECK_THAT(must({"env", "-C", scratch / "", program, "t.oracleGeneral", "oracleGeneral", "lru",
                    "16777216"}),
-             Contains(fmt::format("miss ratio {:.4f}", 1 - ours["hit_rate"])));
+             Contains(fmt::format("miss ratio {:.4f}",
+                                  (ours["requests"] - ours["hits"]) / ours["requests"])));
 }
 
 TEST_CASE("webcachesim reads our export and gets our LRU result") {

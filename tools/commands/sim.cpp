@@ -16,6 +16,7 @@ Table policy_rows() {
   Table rows;
   for (const auto& [name, info] : sim::policies()) {
     std::vector<std::string> parameters;
+    parameters.reserve(info.parameters.size());
     for (const sim::Parameter& parameter : info.parameters) {
       parameters.push_back(
           fmt::format("{}={} ({})", parameter.name, parameter.default_value, parameter.help));

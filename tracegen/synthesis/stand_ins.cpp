@@ -22,15 +22,16 @@ struct Extent {
 };
 using Query = std::vector<Extent>;
 
-Trace client_trace(size_t client, Times times, const RequestSource& source) {
-  TraceBuilder builder(fmt::format("client/{}", client + 1), times);
+Trace client_trace(size_t client, Times times, size_t expected_requests,
+                   const RequestSource& source) {
+  TraceBuilder builder(fmt::format("client/{}", client + 1), times, expected_requests);
   source([&](std::span<const Request> batch) { builder.add(batch); });
   return std::move(builder).finish();
 }
 
 // Makes a client's trace from a function that gives each next block.
 Trace block_trace(size_t client, uint64_t requests, auto next_block) {
-  return client_trace(client, Times::drop, [&](const RequestSink& sink) {
+  return client_trace(client, Times::drop, requests, [&](const RequestSink& sink) {
     RequestBatcher batcher(sink);
     for (uint64_t i = 0; i < requests; ++i) batcher.add({0, next_block(i), database_block});
     batcher.flush();
@@ -136,7 +137,7 @@ ClientWorkload video(size_t clients, double scale, uint64_t seed) {
   ClientWorkload workload{std::vector<Trace>(clients)};
   parallel_for(clients, core_count(), [&](size_t client) {
     workload.clients[client] = client_trace(
-        client, Times::keep, [&](const RequestSink& sink) { requests.send(0, client, sink); });
+        client, Times::keep, 0, [&](const RequestSink& sink) { requests.send(0, client, sink); });
   });
   return workload;
 }
