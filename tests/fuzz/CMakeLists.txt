@@ -1,6 +1,6 @@
 # Each target is a function, so that the tests can run it on its seeds without libFuzzer.
 tellascope_library(fuzz_targets FOLDERS targets
-  PUBLIC tellascope_crawler tellascope_ingest tellascope_geoip tellascope_tracegen)
+  PUBLIC tellascope_crawler tellascope_ingest tellascope_geoip tellascope_report)
 
 if(TELLASCOPE_FUZZ)
   add_executable(fuzzer main.cpp)

@@ -4,6 +4,7 @@
 set -euo pipefail
 root=$(readlink -f "$(dirname "${BASH_SOURCE[0]}")/../..")
 source "$root/tools/processes.sh"
+# shellcheck disable=SC2034  # The scripts that source this file use it.
 bin=${TELLASCOPE_BIN:-$root/build}
 [[ -n ${TELLASCOPE_BIN:-} ]] || "$root/tools/build.sh" all
 [[ -x /usr/bin/time ]] || fail "install the package time"
