@@ -24,14 +24,26 @@ measure() {
   mebibytes=$(($(cat usage.txt) / 1024))
 }
 
-# best_of RUNS COMMAND... is measure, with the shortest time.
-best_of() {
-  local run times=()
-  for ((run = 0; run < $1; ++run)); do
-    measure "${@:2}"
-    times+=("$seconds")
+# side_by_side RUNS COMMAND... versus COMMAND... runs the two in turn, so that a busy spell hits both.
+# It sets the best time and the memory of each, and leaves their output in first.txt and second.txt.
+# shellcheck disable=SC2034  # The scripts that source this file use them.
+side_by_side() {
+  local run runs=$1 first_command=()
+  shift
+  while [[ $1 != versus ]]; do
+    first_command+=("$1")
+    shift
   done
-  seconds=$(printf '%s\n' "${times[@]}" | sort -g | head -n 1)
+  shift
+  first=1e9 second=1e9
+  for ((run = 0; run < runs; ++run)); do
+    measure "${first_command[@]}"
+    first=$(calc "($seconds < $first ? $seconds : $first)" 3) first_memory=$mebibytes
+    mv output.txt first.txt
+    measure "$@"
+    second=$(calc "($seconds < $second ? $seconds : $second)" 3) second_memory=$mebibytes
+    mv output.txt second.txt
+  done
 }
 
 # csv_value KEY reads a CSV with a header, and prints that column of its last row.

@@ -4,22 +4,19 @@ source "$(dirname "$0")/common.sh"
 
 "$bin/tellascope" synth study.db --preset ases64 >/dev/null
 sync
-best_of 3 "$bin/tellascope" sim study.db --policy lru --size 16TB
-alone=$seconds
-echo "sim lru on $(sqlite3 study.db "SELECT requests FROM streams WHERE name = 'all'") requests: $alone s"
+echo "$(sqlite3 study.db "SELECT requests FROM streams WHERE name = 'all'") requests, 64 caches"
 for policy in ilru clru slru; do
-  best_of 3 "$bin/tellascope" coop study.db --top-ases 64 --policy $policy --size 250GB
-  echo "coop $policy, 64 caches, with its independent baseline: $seconds s, $(calc "$seconds / $alone") times sim"
+  side_by_side 5 "$bin/tellascope" coop study.db --top-ases 64 --policy $policy --size 250GB \
+    versus "$bin/tellascope" sim study.db --policy lru --size 16TB
+  echo "coop $policy, with its independent baseline: $first s, $(calc "$first / $second") times sim's $second s"
 done
 
 # roi is compared on a file as long as its stand-in, and with as many objects.
 "$bin/tellascope" synth blocks.oracleGeneral --requests 14e6 --objects 220000 --alpha 0.3 --sizes 8192 >/dev/null
-best_of 3 "$bin/tellascope" sim blocks.oracleGeneral --policy lru --size 6.25%
-alone=$seconds
-echo "sim lru on 14 million requests: $alone s"
 for scheme in lru demote arc mc2 c-dht c-p2p c-arc c-util; do
-  measure "$bin/tellascope" roi --workload tpch-sets --policy $scheme --baseline $scheme --size 6.25%
-  echo "roi $scheme, 20 clients, with generating: $seconds s, $(calc "$seconds / $alone") times sim"
+  side_by_side 3 "$bin/tellascope" roi --workload tpch-sets --policy $scheme --baseline $scheme --size 6.25% \
+    versus "$bin/tellascope" sim blocks.oracleGeneral --policy lru --size 6.25%
+  echo "roi $scheme, 20 clients, with generating: $first s, $(calc "$first / $second") times sim's $second s"
 done
 
 "$bin/game-benchmark"

@@ -14,15 +14,13 @@ sed -i 's/ / x/' large.tr
 sync
 size=1800000000000
 
-best_of 5 "$bin/tellascope" sim large.oracleGeneral --size $size
-large=$seconds
-best_of 5 "$bin/tellascope" sim small.oracleGeneral --size $((size / 10))
-echo "lru: $large s for 20 million requests, $(calc "$large / $seconds") times that for 2 million"
-best_of 5 "$bin/tellascope" sim large.oracleGeneral --size 0
-from_file=$seconds
-best_of 5 "$bin/tellascope" sim study.db --size 0
-echo "loading: $from_file s from the file, and $(calc "$seconds / $from_file") times that from SQLite"
-measure "$bin/tellascope" sim large.oracleGeneral --policy halflife --size $size
+sim=("$bin/tellascope" sim)
+side_by_side 5 "${sim[@]}" large.oracleGeneral --size $size \
+  versus "${sim[@]}" small.oracleGeneral --size $((size / 10))
+echo "lru: $first s for 20 million requests, $(calc "$first / $second") times that for 2 million"
+side_by_side 5 "${sim[@]}" large.oracleGeneral --size 0 versus "${sim[@]}" study.db --size 0
+echo "loading: $first s from the file, and $(calc "$second / $first") times that from SQLite"
+measure "${sim[@]}" large.oracleGeneral --policy halflife --size $size
 echo "halflife: $seconds s, $mebibytes MiB"
 
 if [[ ! -x ${TELLASCOPE_CACHESIM:-} ]]; then
@@ -32,13 +30,12 @@ fi
 # compare LABEL POLICY SIZES [FILE]
 compare() {
   local file=${4:-large.oracleGeneral}
-  best_of 3 "$bin/tellascope" sim "$file" --policy "$2" --size "$3" --threads 2 --format csv
-  local ours=$seconds our_memory=$mebibytes misses
-  misses=$(calc "1 - $(csv_value hit_rate <output.txt)" 4)
-  measure "$TELLASCOPE_CACHESIM" "$file" oracleGeneral "$2" "$3" --num-thread 2
-  echo "$1: $ours s and $our_memory MiB against $seconds s and $mebibytes MiB," \
-    "$(calc "$seconds / $ours" 1) times as fast; miss ratio $misses against" \
-    "$(grep -Po '(?<!byte )miss ratio \K[0-9.]+' output.txt | tail -n 1)"
+  side_by_side 3 "${sim[@]}" "$file" --policy "$2" --size "$3" --threads 2 --format csv \
+    versus "$TELLASCOPE_CACHESIM" "$file" oracleGeneral "$2" "$3" --num-thread 2
+  echo "$1: $first s and $first_memory MiB against $second s and $second_memory MiB," \
+    "$(calc "$second / $first" 1) times as fast;" \
+    "miss ratio $(calc "1 - $(csv_value hit_rate <first.txt)" 4) against" \
+    "$(grep -Po '(?<!byte )miss ratio \K[0-9.]+' second.txt | tail -n 1)"
 }
 for policy in lru fifo lfu sieve arc s3fifo gdsf wtinylfu belady; do compare $policy $policy $size; done
 eight_sizes=$(seq -s , $((size / 4)) $((size / 4)) $((size * 2)))
