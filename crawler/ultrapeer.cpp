@@ -241,7 +241,7 @@ void Ultrapeer::watch_open_link(Connection& connection, bool& may_replace) {
              now_ - connection.useful_at > settings_.quiet_timeout) {
     link.close("replaced for being quiet", 202);
     may_replace = false;
-  } else if (now_ - connection.pinged_at >= settings_.idle_timeout / 4) {
+  } else if (now_ - connection.pinged_at >= std::min(settings_.idle_timeout / 4, longest_silence)) {
     ping(connection);
   }
 }

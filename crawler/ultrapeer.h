@@ -13,6 +13,9 @@ class Ultrapeer final : public NetworkEvents, private Link::Owner {
   static constexpr Micros tick_interval = 20 * one_millisecond;
   /// How long a closing link may take to read our last words.
   static constexpr Micros linger_time = 2 * one_second;
+  // After 20 s of silence gtk-gnutella 1.2 makes a keep-alive that it may never send, and it hangs
+  // up when six of those are unanswered.
+  static constexpr Micros longest_silence = 15 * one_second;
 
   Ultrapeer(Settings settings, uint16_t listen_port, const Clock& clock, Network& network,
             log::RecordSink& sink);

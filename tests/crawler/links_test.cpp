@@ -83,6 +83,16 @@ TEST_CASE("silent links are closed, and stopping says BYE") {
   CHECK(net.node().stopped());
 }
 
+TEST_CASE("a quiet link hears from the crawler within gtk-gnutella's 20 seconds") {
+  Simulation net{{"idle-timeout", {GENERATE("2m", "2h")}}};
+  const auto peer = net.join();
+  for (int period = 0; period < 10; ++period) {
+    peer->heard.clear();
+    net.pass(19 * one_second, 250 * one_millisecond);
+    CHECK_FALSE(peer->heard_of(wire::MessageType::ping).empty());
+  }
+}
+
 TEST_CASE("the dialling rules allow only what the user allows") {
   const auto ranges = [](const char* text) {
     return crawler::AddressSet({*AddressRange::parse(text)});

@@ -72,8 +72,10 @@ fi
 for number in "${!cases[@]}"; do join_case "${cases[number]}" "$number"; done
 for case in "${cases[@]}"; do wait_until 600 finds_files "$case" || fail "$case: no answer"; done
 sleep "$stay"
+failures=0
 for case in "${cases[@]}"; do
   wait_until 60 finds_files "$case" || fail "$case: no answer after $stay s"
   stop_crawler "${crawlers[$case]}"
-  check_study "$case"
+  (check_study "$case") || failures=$((failures + 1))
 done
+((failures == 0)) || fail "$failures of ${#cases[@]} cases failed"

@@ -16,7 +16,7 @@ const std::map<std::string, std::string_view> keys_by_kind{
     {"", "title | about stand-in"},
     {"run", "command | for make"},
     {"claim", "text paper value holds | unit"},
-    {"figure", "title x y data | mark series note"}};
+    {"figure", "title x y data | mark note"}};
 
 void check_required_keys(const Block& block) {
   const std::string_view keys = keys_by_kind.at(block.kind);
