@@ -4,6 +4,7 @@
 #include <numeric>
 #include <span>
 
+#include "common/channel.h"
 #include "common/console.h"
 #include "common/digest.h"
 #include "common/flat_array.h"
@@ -52,6 +53,42 @@ struct Chunk {
   int64_t last_hit = 0;
 };
 
+struct HitBatch {
+  struct Hit {
+    int64_t id;
+    Sender sender;
+    size_t sightings_end;
+  };
+  std::vector<Hit> hits;
+  std::vector<Sighting> sightings;
+};
+
+void read_hits(db::Study& study, int64_t after, const Channel<HitBatch>::Send& send) {
+  constexpr size_t batch_size = 8192;
+  auto hits = study.query(
+      "SELECT id, time, CASE WHEN public THEN ip ELSE lower(hex(servent)) || ' ' || ip END "
+      "FROM hit_rows WHERE id > ? ORDER BY id",
+      after);
+  auto results = study.query("SELECT id, sha1, size FROM result_rows WHERE id >= ? ORDER BY id",
+                             256 * (after + 1));
+  HitBatch batch;
+  for (bool more_results = results.next(); hits.next();) {
+    const int64_t hit = hits.integer(0);
+    const Micros time = hits.integer(1);
+    for (; more_results; more_results = results.next()) {
+      const int64_t id = results.integer(0);
+      if (id / 256 > hit) break;
+      ByteReader sha1(results.bytes(1));
+      const uint64_t size = results.integer(2);
+      if (sha1.empty() || size == 0 || size > db::max_object_size) continue;
+      batch.sightings.push_back({sha1.read<Base32Sha1>(), db::sighting(time, id % 256), size, 0});
+    }
+    batch.hits.push_back({hit, {hits.text(2), time}, batch.sightings.size()});
+    if (batch.hits.size() == batch_size) send(std::exchange(batch, {}));
+  }
+  send(std::move(batch));
+}
+
 Chunk read_chunk(db::Study& study, int64_t after, uint64_t memory, Progress& progress) {
   constexpr size_t sender_cost = 160;
   const int64_t last = study.last_hit();
@@ -59,32 +96,24 @@ Chunk read_chunk(db::Study& study, int64_t after, uint64_t memory, Progress& pro
   chunk.sightings.reserve(std::min<uint64_t>(memory / sizeof(Sighting), 255 * (last - after)) +
                           255);
   boost::unordered_flat_map<std::string, uint32_t> sender_ids;
-  auto hits = study.query(
-      "SELECT id, time, CASE WHEN public THEN ip ELSE lower(hex(servent)) || ' ' || ip END "
-      "FROM hit_rows WHERE id > ? ORDER BY id",
-      after);
-  auto results = study.query("SELECT id, sha1, size FROM result_rows WHERE id >= ? ORDER BY id",
-                             256 * (after + 1));
-  bool more_results = results.next();
-  do {
-    if (!hits.next()) break;
-    chunk.last_hit = hits.integer(0);
-    const Micros time = hits.integer(1);
-    const auto [entry, is_new] = sender_ids.try_emplace(hits.text(2), chunk.senders.size());
-    if (is_new) chunk.senders.push_back({entry->first, time});
-    Micros& first_seen = chunk.senders[entry->second].first_seen;
-    first_seen = std::min(first_seen, time);
-    for (; more_results; more_results = results.next()) {
-      const int64_t id = results.integer(0);
-      if (id / 256 > chunk.last_hit) break;
-      ByteReader sha1(results.bytes(1));
-      const uint64_t size = results.integer(2);
-      if (sha1.empty() || size == 0 || size > db::max_object_size) continue;
-      chunk.sightings.push_back(
-          {sha1.read<Base32Sha1>(), db::sighting(time, id % 256), size, entry->second});
+  Channel<HitBatch> batches(4, [&](const auto& send) { read_hits(study, after, send); });
+  while (auto batch = batches.receive()) {
+    size_t next = 0;
+    for (const auto& [id, sender, sightings_end] : batch->hits) {
+      const auto [entry, is_new] = sender_ids.try_emplace(sender.name, chunk.senders.size());
+      if (is_new) chunk.senders.push_back(sender);
+      Micros& first_seen = chunk.senders[entry->second].first_seen;
+      first_seen = std::min(first_seen, sender.first_seen);
+      for (; next < sightings_end; ++next) {
+        batch->sightings[next].sender = entry->second;
+        chunk.sightings.push_back(batch->sightings[next]);
+      }
+      chunk.last_hit = id;
+      if (chunk.sightings.size() * sizeof(Sighting) + chunk.senders.size() * sender_cost >= memory)
+        return chunk;
     }
-    progress.step(chunk.last_hit, last);
-  } while (chunk.sightings.size() * sizeof(Sighting) + chunk.senders.size() * sender_cost < memory);
+    progress.update(ratio(chunk.last_hit, last));
+  }
   return chunk;
 }
 
@@ -169,7 +198,13 @@ uint64_t write_replicas(db::Study& study, const Chunk& chunk) {
     objects = group_by_object(slice);
     at = 0;
     replicas.insert(slice.size(), [&](db::Statement& row, size_t i) {
-      if (i + 8 < slice.size()) fetch_ahead(&chunk.senders[slice[i + 8].sender]);
+      const auto sender_ahead = [&](size_t ahead) {
+        return &chunk.senders[slice[std::min(i + ahead, slice.size() - 1)].sender];
+      };
+      // A sender can straddle two cache lines, and a long name lies elsewhere.
+      fetch_ahead(sender_ahead(32));
+      fetch_ahead(&sender_ahead(32)->first_seen);
+      fetch_ahead(sender_ahead(16)->name.data());
       const Sender& sender = chunk.senders[slice[i].sender];
       row.lend(digits_of(slice[i].sha1), sender.responder(), slice[i].order, slice[i].size,
                sender.private_ip());

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <ranges>
 
+#include "common/channel.h"
 #include "common/console.h"
 #include "common/parallel.h"
 #include "tracegen/object_numbers.h"
@@ -140,21 +141,34 @@ class RecipeBuilder {
       if (const uint32_t stream = stream_of[entries_[i].route]; stream != StreamPlan::none)
         order[ends[stream]++] = i;
     }
-    size_t next = 0;
-    std::vector<Request> batch;
-    for (size_t stream = 0; stream < streams_.size(); ++stream) {
-      while (next < ends[stream]) {
-        batch.resize(std::min<size_t>(4096, ends[stream] - next));
-        for (Request& request : batch) {
-          fetch_ahead(&entries_[order[std::min(next + 16, order.size() - 1)]]);
-          const Entry& entry = entries_[order[next++]];
-          request = {db::time_of_sighting(entry.sighting), entry.object};
-        }
-        for (Request& request : batch) request.size = objects_.size_of(request.id);
-        writer_.append(streams_[stream], batch);
-        progress.update((kind + ratio(next, order.size())) / kind_names.size());
+    Channel<std::vector<Request>> batches(4, [&](const auto& send) {
+      constexpr size_t batch_size = 1 << 16;
+      for (size_t at = 0; at < order.size(); at += batch_size)
+        send(requests_of(std::span(order).subspan(at, std::min(batch_size, order.size() - at))));
+    });
+    size_t written = 0;
+    size_t stream = 0;
+    while (const auto batch = batches.receive()) {
+      for (std::span rest(*batch); !rest.empty();) {
+        while (ends[stream] == written) ++stream;
+        const size_t count = std::min(rest.size(), ends[stream] - written);
+        writer_.append(streams_[stream], rest.first(count));
+        rest = rest.subspan(count);
+        written += count;
       }
+      progress.update((kind + ratio(written, order.size())) / kind_names.size());
     }
+  }
+
+  std::vector<Request> requests_of(std::span<const uint32_t> order) const {
+    std::vector<Request> requests(order.size());
+    for (size_t i = 0; i < order.size(); ++i) {
+      fetch_ahead(&entries_[order[std::min(i + 16, order.size() - 1)]]);
+      const Entry& entry = entries_[order[i]];
+      requests[i] = {db::time_of_sighting(entry.sighting), entry.object};
+    }
+    for (Request& request : requests) request.size = objects_.size_of(request.id);
+    return requests;
   }
 
   db::Study& study_;

@@ -41,10 +41,15 @@ void require_streams(db::Study& study) {
 // branches.
 template <typename Value>
 void pack_column(std::string& out, std::span<const Request> requests, Value Request::*field) {
-  const auto [low, high] = std::ranges::minmax(requests, {}, field);
-  const auto least = static_cast<uint64_t>(low.*field);
+  Value low = requests.front().*field;
+  Value high = low;
+  for (const Request& request : requests) {
+    low = std::min(low, request.*field);
+    high = std::max(high, request.*field);
+  }
+  const auto least = static_cast<uint64_t>(low);
   const auto width =
-      static_cast<uint8_t>((std::bit_width(static_cast<uint64_t>(high.*field) - least) + 7) / 8);
+      static_cast<uint8_t>((std::bit_width(static_cast<uint64_t>(high) - least) + 7) / 8);
   put(out, least);
   put(out, width);
   size_t at = out.size();
