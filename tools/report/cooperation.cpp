@@ -31,6 +31,14 @@ std::vector<NamedGroup> groups_of(const Draft& draft) {
   return groups;
 }
 
+std::string in_plain_words(const std::string& scheme) {
+  if (scheme.starts_with("c-")) return "the scheme " + scheme;
+  return fmt::format("{} ({})",
+                     scheme.starts_with('c') ? "keeping one copy of each object"
+                                             : "serving each other from their own caches",
+                     scheme);
+}
+
 std::string advice_finding(const NamedGroup& group, const Table& members) {
   double saved = 0;
   double transit = 0;
@@ -46,10 +54,11 @@ std::string advice_finding(const NamedGroup& group, const Table& members) {
            " have no reason to cooperate: no scheme saves over 1% while leaving every member as "
            "well off as alone.";
   }
-  const std::string policy = cell_of(members[0], "policy").render(cli::Format::table);
+  const std::string policy =
+      in_plain_words(cell_of(members[0], "policy").render(cli::Format::table));
   if (saved <= 0 || losers > 0) {
     return fmt::format(
-        "{} may not gain by cooperating: the scheme {} did best on the first half of the requests, "
+        "{} may not gain by cooperating: {} did best on the first half of the requests, "
         "but on the "
         "second it {}.",
         who, policy,
@@ -57,7 +66,7 @@ std::string advice_finding(const NamedGroup& group, const Table& members) {
                    : "saved nothing");
   }
   return fmt::format(
-      "{} should cooperate: the scheme {} cuts their transit traffic by a further {} ({} in the "
+      "{} should cooperate: {} cuts their transit traffic by a further {} ({} in the "
       "later half of "
       "the requests), and leaves none worse off.",
       who, policy, percent(saved / transit), format_bytes(saved));

@@ -50,7 +50,7 @@ void add_totals(db::Study& study, Table& rows) {
       study.query("SELECT count(*), total(until - since), sum(messages_lost) FROM outages");
   outages.next();
   add("outages", outages.integer(0));
-  add("seconds of outage", outages.real(1));
+  add("seconds of outage", std::lround(outages.real(1)));
   add("messages lost in outages", outages.integer(2));
 }
 
