@@ -1,7 +1,6 @@
 #pragma once
 
-#include "sim/parts/ranking.h"
-#include "sim/roi/forecast.h"
+#include "sim/roi/range_ranking.h"
 
 namespace tellascope::roi {
 
@@ -19,7 +18,7 @@ class RangeStore {
   RangeStore(const Setting& setting, const Forecast& forecast, uint64_t capacity)
       : sizes_(setting.group.all.sizes),
         range_of_(forecast.range_of()),
-        ranking_(setting.objects()),
+        ranking_(range_of_),
         capacity_(capacity) {}
 
   bool holds(ObjectId object) const { return ranking_.contains(object); }
@@ -29,7 +28,8 @@ class RangeStore {
   void set_claims(std::vector<Claim> claims, bool regrouped) {
     if (claims == claims_ && !regrouped) return;
     claims_ = std::move(claims);
-    ranking_.reprioritise([&](ObjectId object) { return claim(object).priority; });
+    ranking_.set_priorities(claims_.size(), regrouped,
+                            [&](Range range) { return claims_[range].priority; });
   }
 
   /// In a loop the oldest object is needed soonest, so a newcomer never replaces its equal.
@@ -37,21 +37,21 @@ class RangeStore {
     const auto& [priority, loop] = claim(item.object);
     if (priority < 0 || item.size > capacity_) return false;
     if (used_ + item.size <= capacity_) return true;
-    return loop ? priority > ranking_.lowest().priority : priority >= ranking_.lowest().priority;
+    return loop ? priority > ranking_.lowest_priority() : priority >= ranking_.lowest_priority();
   }
 
   void touch(ObjectId object) {
-    if (!claim(object).loop) ranking_.set(object, claim(object).priority);
+    if (!claim(object).loop) ranking_.touch(object);
   }
 
   void insert(Item item, const auto& on_eviction) {
     while (used_ + item.size > capacity_) {
-      const ObjectId victim = ranking_.pop().object;
+      const ObjectId victim = ranking_.pop();
       used_ -= sizes_[victim];
       on_eviction(Item{victim, sizes_[victim]});
     }
     used_ += item.size;
-    ranking_.set(item.object, claim(item.object).priority);
+    ranking_.touch(item.object);
   }
 
   void remove(Item item) {
@@ -64,7 +64,7 @@ class RangeStore {
 
   std::span<const uint64_t> sizes_;
   const FlatArray<Range>& range_of_;
-  sim::Ranking ranking_;
+  RangeRanking ranking_;
   std::vector<Claim> claims_;
   uint64_t capacity_;
   uint64_t used_ = 0;
