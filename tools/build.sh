@@ -4,8 +4,6 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source tools/packages.sh
 install_packages "${build_packages[@]}"
-# npm brings the chart libraries of the report.
-command -v npm >/dev/null || install_packages npm
 
 (($# > 0)) || set -- tellascope tellascope-lab
 [[ -f build/build.ninja ]] || cmake --preset release >&2

@@ -11,6 +11,9 @@ build_packages=(
 # shellcheck disable=SC2034
 test_packages=(bzip2 chromium mmdb-bin wireshark-common zstd)
 
+# npm brings the report's chart libraries when CMake first runs. It may not be Debian's own.
+command -v npm >/dev/null || build_packages+=(npm)
+
 install_packages() {
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian, so install the equivalents of these yourself: $*" >&2

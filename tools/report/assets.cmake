@@ -31,7 +31,8 @@ macro(add_npm_asset package version file hash)
     add_asset(${package} ${unpacked}/package/${file})
     add_asset(${package}/LICENSE ${unpacked}/package/LICENSE)
   else()
-    message(WARNING "npm could not fetch ${package}, so reports will have no charts")
+    message(WARNING "npm could not fetch ${package}, so reports will have no charts. "
+      "To try again, run: cmake --preset release")
   endif()
 endmacro()
 
