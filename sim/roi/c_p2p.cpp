@@ -68,6 +68,7 @@ class CooperativeP2p final : public LruScheme {
   }
 
   void access(Client client, Item item) override {
+    touch_served(client);
     if (clients_[client].touch(item)) return system_.hit_locally();
     auto& [ghost, suppliers] = ghosts_[client];
     const auto last_supplier =
@@ -76,7 +77,9 @@ class CooperativeP2p final : public LruScheme {
         peers_.ask(client, item, last_supplier, tracker_.swarm_of(item.object),
                    [&](Client peer) { return clients_[peer].holds(item.object); });
     if (supplier) {
-      clients_[*supplier].touch(item);
+      touch_served(*supplier);
+      last_served_[*supplier] = item;
+      clients_[*supplier].prefetch(item.object);
       clients_[client].insert(item, LruStore::own);
       ghost.insert(item);
       suppliers[item.object] = *supplier;
@@ -95,6 +98,12 @@ class CooperativeP2p final : public LruScheme {
   }
 
  private:
+  // Serving refreshes the object. That waits for the cache's next use, to hide the memory's delay.
+  void touch_served(Client client) {
+    if (const auto item = std::exchange(last_served_[client], std::nullopt))
+      clients_[client].touch(*item);
+  }
+
   struct Ghosts {
     LruStore objects;
     FlatArray<uint16_t> suppliers;
@@ -102,6 +111,7 @@ class CooperativeP2p final : public LruScheme {
   Tracker tracker_;
   TitForTat peers_;
   std::vector<Ghosts> ghosts_;
+  std::vector<std::optional<Item>> last_served_{clients_.size()};
 };
 
 }  // namespace
