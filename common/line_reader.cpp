@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/console.h"
 #include "common/text.h"
 #include "common/units.h"
 
@@ -99,6 +100,12 @@ std::optional<std::string_view> LineReader::next() {
     // Joined files carry a byte-order mark in the middle too.
     while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
     if (line.ends_with('\x1A')) line.remove_suffix(1);
+    if (!is_utf8(line) && !std::exchange(warned_of_encoding_, true)) {
+      warn(
+          "{}, line {}: not UTF-8, so names are read as Windows-1252; if that is wrong, save it as "
+          "UTF-8",
+          file_.path(), line_number_);
+    }
     return line;
   }
 }

@@ -33,6 +33,7 @@ class LineReader {
   std::string text_;
   size_t position_ = 0;
   size_t line_number_ = 0;
+  bool warned_of_encoding_ = false;
 };
 
 /// Whether a file that begins with `start` is text in one of LineReader's encodings.

@@ -45,7 +45,7 @@ bool is_blank_row(const Fields& fields) {
 
 // Titles and headers begin with a word. A line that begins with a digit was meant as data.
 bool begins_like_data(std::string_view line) {
-  const size_t start = line.find_first_not_of("\" \t");
+  const size_t start = line.find_first_not_of("\" \t,;|");
   return start != absent && std::isdigit(static_cast<unsigned char>(line[start])) != 0;
 }
 

@@ -79,6 +79,12 @@ std::optional<uint64_t> parse_size(std::string_view text) {
   return parse_number<uint64_t>(text);
 }
 
+// A spreadsheet saves a long id as 1.23457E+17, which makes one object of many.
+bool is_rounded_number(std::string_view text) {
+  return text.size() > 6 && (text[1] == '.' || text[1] == ',') && std::isdigit(text[0] & 0xFF) &&
+         text.substr(text.size() - 4, 2) == "E+";
+}
+
 enum TraceColumn { time_column, id_column, size_column, start_column, length_column };
 
 TableReader::Shape trace_shape() {
@@ -133,6 +139,10 @@ TraceFileTally read_text_trace(InputFile file, const RequestSink& sink) {
     const auto time = parse_time(table.number(time_column));
     if (!time) throw refuse(time_column, "a time in Unix seconds or like 2026-03-01T12:00:00Z");
     if (table.field(id_column).empty()) throw table.error("the id is missing");
+    if (is_rounded_number(table.field(id_column)))
+      throw refuse(id_column, "a whole id: a spreadsheet has rounded it");
+    if (tally.requests + tally.empty_requests == 0 && *time > 100'000'000'000 * one_second)
+      warn("{}: the times look like milliseconds, but are read as seconds", table.file().path());
     const auto size = parse_size(table.field(size_column));
     if (!size) throw refuse(size_column, "a size in whole bytes, in plain digits");
     ++(*size == 0 ? tally.empty_requests : tally.requests);
