@@ -101,8 +101,9 @@ TEST_CASE("a report draws in Chromium with no network, wide and narrow") {
   SKIP_UNLESS(installed("chromium"), "chromium");
   const Scratch scratch;
   results(run_command_for_log(scratch));
-  SKIP_UNLESS(std::filesystem::file_size(scratch / "out/report.html") > 700'000,
-              "a build with Vega-Lite");
+  SKIP_UNLESS(
+      read_file(scratch / "out/report.html").find("Interactive Data Lab") != std::string::npos,
+      "a build with Vega-Lite");
   for (const int width : {1300, 380})
     CHECK(probe(scratch, scratch / "out/report.html", width) ==
           fmt::format("charts=10 width={} faults=[]", width));
