@@ -65,5 +65,22 @@ TEST_CASE("a study of each earlier schema is migrated when it is opened") {
   }
 }
 
+// The fixture was made from format-1.tlog and a trace of three requests. It must never be remade.
+TEST_CASE("a study that was written with schema 4 opens whole") {
+  const Scratch scratch;
+  const std::string study = scratch / "old.db";
+  must({"zstd", "-dq", source_file("tests/fixtures/schema-4.db.zst"), "-o", study});
+  results({"export", study, "--stream", "imported", "--to", "csv", "-o", scratch / "out.csv"});
+  CHECK(read_file(scratch / "out.csv") ==
+        "time,object,size,range_start,range_length\n"
+        "1,7,5000000000,0,5000000000\n2,8,10,2,3\n3,7,5000000000,0,5000000000\n");
+  CHECK(sql_row(study, "SELECT hit_bytes FROM sim_results") == "5000000000");
+  const std::string requested = "SELECT sum(size) FROM requests WHERE stream = 'as/64512'";
+  CHECK(sql_row(study, requested) == "4300000027");
+  CHECK(ingest_into(study, {source_file("tests/fixtures/format-1.tlog")})["added: hits"] == 0);
+  build(study);
+  CHECK(sql_row(study, requested) == "4300000027");
+}
+
 }  // namespace
 }  // namespace tellascope::test
