@@ -50,10 +50,11 @@ finds_files() {
     --format csv | grep -Ec '^GTKG,[A-Z2-7]{32},') >= wanted))
 }
 
+# Its caller tests the status, which turns errexit off in here, so each step checks for itself.
 check_study() {
   local case=$1 role direction tls name db=$work/$1.db
   IFS=- read -r role direction tls <<<"$case"
-  "$bin/tellascope" ingest "$db" "$work/$case.log" >/dev/null 2>&1
+  "$bin/tellascope" ingest "$db" "$work/$case.log" >/dev/null 2>&1 || fail "$case: ingest failed"
   while read -r name; do
     sqlite3 "$db" 'SELECT sha1, size, name FROM results' | grep -qxF "${expected[$name]}" ||
       fail "$case: the study lacks ${expected[$name]}"
