@@ -41,6 +41,7 @@ void require_streams(db::Study& study) {
 // branches.
 template <typename Value>
 void pack_column(std::string& out, std::span<const Request> requests, Value Request::*field) {
+  // std::ranges::minmax would branch on each value and copy whole requests.
   Value low = requests.front().*field;
   Value high = low;
   for (const Request& request : requests) {

@@ -36,7 +36,10 @@ class RangeRanking {
     const Range range = range_of_[object];
     Queue& queue = queues_[range];
     const bool was_empty = queue.empty();
-    if (queue.entries.size() == queue.entries.capacity()) compact(queue);
+    if (queue.entries.size() == queue.entries.capacity()) {
+      compact(queue);
+      queue.entries.reserve(2 * queue.entries.size() + 8);
+    }
     queue.entries.push_back({clock_, object});
     if (was_empty) enter_front(range);
   }
@@ -92,7 +95,6 @@ class RangeRanking {
     for (size_t i = std::exchange(queue.begin, 0); i < queue.entries.size(); ++i)
       kept += !outdated(queue.entries[kept] = queue.entries[i]);
     queue.entries.resize(kept);
-    queue.entries.reserve(2 * kept + 8);
   }
 
   void regroup(size_t ranges) {
