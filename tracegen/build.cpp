@@ -253,7 +253,7 @@ void build_streams(db::Study& study, const Recipe& recipe, uint64_t memory) {
   check_study(study, atlas, recipe);
   // Object numbers can change with the study, so no stream may be left with the old ones.
   std::vector<Recipe> recipes{recipe};
-  if (streams_outdated(study)) {
+  if (db::streams_outdated(study)) {
     std::ranges::copy_if(load_recipes(study), std::back_inserter(recipes),
                          [&](const Recipe& other) { return other.prefix != recipe.prefix; });
   }

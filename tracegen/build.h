@@ -11,6 +11,4 @@ namespace tellascope::tracegen {
 /// from scratch. After a failure the study is as it was.
 void build_streams(db::Study& study, const Recipe& recipe, uint64_t memory = 2 * gibibyte);
 
-using db::streams_outdated;
-
 }  // namespace tellascope::tracegen

@@ -1,5 +1,5 @@
+#include "db/streams.h"
 #include "tests/tools/report_page.h"
-#include "tracegen/stream_store.h"
 
 namespace tellascope::test {
 namespace {
@@ -30,8 +30,8 @@ void write_two_networks(const Scratch& scratch,
       if (const uint64_t id = object_of(asn, turn); id != 0)
         requests.push_back({static_cast<Micros>(2 * turn + asn), id, 1000});
     }
-    tracegen::store_stream(study, {.name = fmt::format("as/{}", asn), .kind = "as", .asn = asn},
-                           false, [&](const RequestSink& sink) { sink(requests); });
+    db::store_stream(study, {.name = fmt::format("as/{}", asn), .kind = "as", .asn = asn}, false,
+                     [&](const RequestSink& sink) { sink(requests); });
   }
   transaction.commit();
 }

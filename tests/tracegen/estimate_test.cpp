@@ -257,8 +257,7 @@ TEST_CASE("analyze counts the searches behind a stream") {
   CHECK_THAT(must({tellascope_path, "analyze", study, "--format", "json"}),
              Contains(R"("coverage": null)"));
   db::Study opened(study, db::Access::read);
-  const auto in_passes =
-      estimate::trace_to_searches(opened, tracegen::list_streams(opened), {}, 2).at(0);
+  const auto in_passes = estimate::trace_to_searches(opened, db::list_streams(opened), {}, 2).at(0);
   CHECK((in_passes.searches == 2 && in_passes.repeats == 3 && in_passes.same_search_repeats == 1));
 }
 

@@ -8,8 +8,7 @@
 
 namespace tellascope::estimate {
 
-std::vector<Provenance> trace_to_searches(db::Study& study,
-                                          std::span<const tracegen::StreamInfo> streams,
+std::vector<Provenance> trace_to_searches(db::Study& study, std::span<const db::StreamInfo> streams,
                                           const std::function<bool(uint64_t size)>& wanted,
                                           uint64_t requests_at_once) {
   using Set = boost::unordered_flat_set<uint64_t>;
@@ -21,8 +20,8 @@ std::vector<Provenance> trace_to_searches(db::Study& study,
   std::vector<Set> searches(streams.size());
   for (uint64_t pass = 0; pass < passes; ++pass) {
     const auto in_pass = [&](uint32_t object) { return object % passes == pass; };
-    const auto for_each_request = [&](const tracegen::StreamInfo& stream, const auto& take) {
-      tracegen::read_stream(study, stream, [&](std::span<const Request> batch) {
+    const auto for_each_request = [&](const db::StreamInfo& stream, const auto& take) {
+      db::read_stream(study, stream, [&](std::span<const Request> batch) {
         for (const Request& request : batch) {
           const uint32_t object = objects.at(request.id);
           if (in_pass(object) && (!wanted || wanted(request.size))) take(object, request.time);

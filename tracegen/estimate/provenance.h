@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tracegen/stream_store.h"
+#include "db/streams.h"
 
 namespace tellascope::estimate {
 
@@ -16,8 +16,7 @@ struct Provenance {
 
 /// For streams that are inferred from sightings. It counts only the requests whose size is
 /// `wanted`, and reads the study's sightings once for every `requests_at_once`.
-std::vector<Provenance> trace_to_searches(db::Study& study,
-                                          std::span<const tracegen::StreamInfo> streams,
+std::vector<Provenance> trace_to_searches(db::Study& study, std::span<const db::StreamInfo> streams,
                                           const std::function<bool(uint64_t size)>& wanted = {},
                                           uint64_t requests_at_once = 30'000'000);
 

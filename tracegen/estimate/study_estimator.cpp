@@ -62,7 +62,7 @@ StudyEstimator::StudyEstimator(db::Study& study, const Assumptions& assumptions,
   by_object_ = std::move(by_object ? by_object->kept : by_search.kept);
 }
 
-StreamEstimate StudyEstimator::estimate(const tracegen::StreamInfo& stream) {
+StreamEstimate StudyEstimator::estimate(const db::StreamInfo& stream) {
   if (!network_->reliable() || stream.requests == replicas_) return estimate_whole(*network_);
   if (!parts_) {
     parts_.emplace(*network_, std::exchange(by_object_, {}));
@@ -74,7 +74,7 @@ StreamEstimate StudyEstimator::estimate(const tracegen::StreamInfo& stream) {
       });
   const auto renumbered = [&](const RequestSink& sink) {
     RequestBatcher batcher(sink);
-    tracegen::read_stream(study_, stream, [&](std::span<const Request> requests) {
+    db::read_stream(study_, stream, [&](std::span<const Request> requests) {
       for (const Request& request : requests) {
         batcher.add({request.time, objects_by_number_.at(request.id), request.size});
       }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "db/streams.h"
 #include "tracegen/estimate/part.h"
-#include "tracegen/stream_store.h"
 
 namespace tellascope::estimate {
 
@@ -18,7 +18,7 @@ class StudyEstimator {
 
   const Network& network() const { return *network_; }
   /// For a stream that is inferred from sightings.
-  StreamEstimate estimate(const tracegen::StreamInfo& stream);
+  StreamEstimate estimate(const db::StreamInfo& stream);
 
  private:
   db::Study& study_;

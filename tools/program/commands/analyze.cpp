@@ -40,7 +40,7 @@ class AnalyzeCommand final : public Command {
     std::map<db::Study*, std::vector<size_t>> by_study;
     for (size_t i = 0; i < sources.count(); ++i) {
       if (view_ == View::summary && shard_.has(i) &&
-          sources.info(i).origin == tracegen::Origin::inferred) {
+          sources.info(i).origin == db::Origin::inferred) {
         by_study[sources.study(i)].push_back(i);
       }
     }
@@ -50,7 +50,7 @@ class AnalyzeCommand final : public Command {
       if (const estimate::StudyEstimator estimator(*study); estimator.network().reliable()) {
         coverage = estimator.network().coverage;
       }
-      std::vector<tracegen::StreamInfo> streams;
+      std::vector<db::StreamInfo> streams;
       for (const size_t i : indices) streams.push_back(sources.info(i));
       const auto traced = estimate::trace_to_searches(*study, streams, [&](uint64_t size) {
         return size >= transforms_.min_size && size <= transforms_.max_size;

@@ -108,7 +108,7 @@ class EstimateCommand final : public Command {
     }
   }
 
-  void save(db::Study& study, tracegen::StreamInfo stream, const estimate::Demand& demand) const {
+  void save(db::Study& study, db::StreamInfo stream, const estimate::Demand& demand) const {
     constexpr double most_requests = 5e8;
     if (demand.downloads() * sample_ > most_requests) {
       throw Error(
@@ -117,7 +117,7 @@ class EstimateCommand final : public Command {
           stream.name, format_count(demand.downloads()), 0.6 * most_requests / demand.downloads());
     }
     const RequestSource requests = demand.requests(stable_hash(stream.name), sample_);
-    stream = tracegen::store_stream(
+    stream = db::store_stream(
         study,
         {.name = "estimated/" + stream.name,
          .kind = stream.kind,
@@ -169,10 +169,10 @@ class EstimateCommand final : public Command {
     std::vector<std::string> unreliable;
     bool synthetic = false;
     for (size_t i = 0; i < sources.count(); ++i) {
-      const tracegen::StreamInfo& stream = sources.info(i);
+      const db::StreamInfo& stream = sources.info(i);
       synthetic = synthetic || stream.synthetic;
       std::optional<StreamEstimate> demand;
-      if (stream.origin == tracegen::Origin::inferred) {
+      if (stream.origin == db::Origin::inferred) {
         if (!estimator) estimator.emplace(*sources.study(i), assumptions_, most_sightings_);
         demand = estimator->estimate(stream);
         if (!demand->reliable())

@@ -49,7 +49,7 @@ class ExportCommand final : public Command {
   void run() override {
     db::Study study(study_, db::Access::read);
     if (patterns_.empty()) patterns_ = {"all"};
-    const auto streams = tracegen::find_streams(study, patterns_);
+    const auto streams = db::find_streams(study, patterns_);
     warn_if_outdated(study);
     const bool wildcards = std::ranges::any_of(
         patterns_, [](const auto& name) { return name.find_first_of("*?") != std::string::npos; });
@@ -64,15 +64,15 @@ class ExportCommand final : public Command {
     }
     Table rows;
     Progress progress("exporting");
-    for (const tracegen::StreamInfo& stream : streams) {
+    for (const db::StreamInfo& stream : streams) {
       note_inferred(stream);
       const std::string path = folder ? file_in_folder(stream.name) : output_;
       if (db::is_sqlite_file(path))
         throw Error("{}: this is a database, and is not overwritten", path);
       OutputFile out(path, Visibility::normal, zstd_);
       const auto summary = tracegen::export_requests(
-          [&](const RequestSink& sink) { tracegen::read_stream(study, stream, sink); }, stream.name,
-          to_, large_, out);
+          [&](const RequestSink& sink) { db::read_stream(study, stream, sink); }, stream.name, to_,
+          large_, out);
       out.commit();
       if (summary.split_requests > 0) {
         warn(

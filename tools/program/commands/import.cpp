@@ -23,7 +23,7 @@ class ImportCommand final : public Command {
       warn("{}: time runs backwards in places; the file's order is kept", file_);
     db::Study study(study_, db::Access::create);
     db::Transaction transaction(study);
-    const auto stream = tracegen::store_stream(
+    const auto stream = db::store_stream(
         study, {.name = name_, .kind = "imported", .method = "import " + to_readable(trace.name)},
         replace_, [&](const RequestSink& sink) { trace.send(sink); });
     transaction.commit();

@@ -60,7 +60,7 @@ class RunCommand final : public Command {
     // Options that the user gave tracegen by hand are kept.
     const auto recipes = tracegen::load_recipes(study);
     const bool has_main = !recipes.empty() && recipes[0].prefix.empty();
-    stage("tracegen", !has_main || tracegen::streams_outdated(study), [&] {
+    stage("tracegen", !has_main || db::streams_outdated(study), [&] {
       tracegen::build_streams(study, has_main ? recipes[0] : tracegen::Recipe());
       return fmt::format("{} streams", format_count(study.number("SELECT count(*) FROM streams")));
     });

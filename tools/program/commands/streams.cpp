@@ -16,8 +16,7 @@ class StreamsCommand final : public Command {
 
   void run() override {
     db::Study study(study_, db::Access::read);
-    auto streams = patterns_.empty() ? tracegen::list_streams(study)
-                                     : tracegen::find_streams(study, patterns_);
+    auto streams = patterns_.empty() ? db::list_streams(study) : db::find_streams(study, patterns_);
     std::map<std::string, size_t> shown;
     std::erase_if(streams, [&](const auto& stream) {
       return ++shown[stream.prefix.value_or("") + stream.kind] > top_;

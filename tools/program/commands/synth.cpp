@@ -15,7 +15,7 @@ using tracegen::SyntheticRequests;
 using tracegen::Workload;
 
 struct PlannedStream {
-  tracegen::StreamInfo info;
+  db::StreamInfo info;
   RequestSource source;
 };
 
@@ -230,11 +230,11 @@ class SynthCommand final : public Command {
   void write_study(const std::vector<PlannedStream>& streams) const {
     db::Study study(output_, db::Access::create);
     db::Transaction transaction(study);
-    std::vector<tracegen::StreamInfo> stored;
+    std::vector<db::StreamInfo> stored;
     Progress progress("writing streams");
     for (auto [info, source] : streams) {
       if (!name_.empty()) info.name = streams.size() == 1 ? name_ : name_ + "/" + info.name;
-      stored.push_back(tracegen::store_stream(study, info, replace_, source));
+      stored.push_back(db::store_stream(study, info, replace_, source));
       progress.update(ratio(stored.size(), streams.size()));
     }
     transaction.commit();

@@ -29,7 +29,7 @@ bool city_is_called(const std::string& city, std::string_view name) {
 boost::unordered_flat_set<TimeAndObject> requests_in_city(db::Study& study, std::string_view name,
                                                           std::string& found) {
   std::map<std::string, uint64_t> bytes_by_city;
-  const auto streams = tracegen::find_streams(study, {"city/*"});
+  const auto streams = db::find_streams(study, {"city/*"});
   for (const auto& stream : streams) {
     if (city_is_called(city_of_stream(stream.name), name))
       bytes_by_city[city_of_stream(stream.name)] += stream.bytes;
@@ -44,7 +44,7 @@ boost::unordered_flat_set<TimeAndObject> requests_in_city(db::Study& study, std:
   boost::unordered_flat_set<TimeAndObject> requests;
   for (const auto& stream : streams) {
     if (city_of_stream(stream.name) != found) continue;
-    tracegen::read_stream(study, stream, [&](std::span<const Request> batch) {
+    db::read_stream(study, stream, [&](std::span<const Request> batch) {
       for (const Request& request : batch) requests.emplace(request.time, request.id);
     });
   }
@@ -80,12 +80,12 @@ std::vector<Trace> GroupOptions::load_city() const {
   std::string city;
   const auto in_city = requests_in_city(study, city_, city);
   std::vector<Trace> members;
-  const auto streams = tracegen::find_streams(study, {"as/*"});
+  const auto streams = db::find_streams(study, {"as/*"});
   if (streams[0].synthetic) note_synthetic();
   for (const auto& stream : streams) {
     TraceBuilder builder(fmt::format("{} in {}", stream.name, city.substr(city.rfind('/') + 1)),
                          Times::keep);
-    tracegen::read_stream(study, stream, [&](std::span<const Request> batch) {
+    db::read_stream(study, stream, [&](std::span<const Request> batch) {
       for (const Request& request : batch) {
         if (in_city.contains({request.time, request.id})) builder.add({&request, 1});
       }

@@ -6,8 +6,8 @@
 #include "common/console.h"
 #include "common/parallel.h"
 #include "common/reading/units.h"
+#include "db/recipes.h"
 #include "tools/program/options/request_format_flags.h"
-#include "tracegen/build.h"
 #include "tracegen/files/trace_file.h"
 
 namespace tellascope::cli {
@@ -38,16 +38,16 @@ void note_synthetic() {
   if (!std::exchange(said, true)) note("these results are from synthetic data");
 }
 
-void note_inferred(const tracegen::StreamInfo& stream) {
+void note_inferred(const db::StreamInfo& stream) {
   static bool said = false;
-  if (stream.origin != tracegen::Origin::inferred || std::exchange(said, true)) return;
+  if (stream.origin != db::Origin::inferred || std::exchange(said, true)) return;
   note(
       "these streams are inferred from sightings, which overstates what a cache saves: see "
       "tellascope estimate");
 }
 
 void warn_if_outdated(db::Study& study) {
-  if (!tracegen::streams_outdated(study)) return;
+  if (!db::streams_outdated(study)) return;
   warn("{}: the study has changed since its streams were built: run tracegen", study.path());
 }
 
@@ -68,7 +68,7 @@ Sources::Sources(const std::vector<std::string>& paths, const std::vector<std::s
     const auto study = std::make_shared<db::Study>(path, db::Access::read);
     const bool has_all = study->number("SELECT 1 FROM streams WHERE name = 'all'") != 0;
     const std::vector<std::string> fallback{has_all ? "all" : "*"};
-    for (auto& info : tracegen::find_streams(*study, patterns.empty() ? fallback : patterns)) {
+    for (auto& info : db::find_streams(*study, patterns.empty() ? fallback : patterns)) {
       note_inferred(info);
       entries_.push_back({std::move(info), study, path});
     }
@@ -97,7 +97,7 @@ Sources::Sources(const std::vector<std::string>& paths, const std::vector<std::s
 
 Trace Sources::load(size_t i, Times times) const {
   const auto& [info, study, path] = entries_[i];
-  Trace trace = study ? tracegen::load_stream(*study, info, times)
+  Trace trace = study ? db::load_stream(*study, info, times)
                       : tracegen::load_trace_file(path, times, transforms_.reading);
   trace.name = info.name;
   return tracegen::transform(std::move(trace), transforms_);

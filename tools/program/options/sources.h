@@ -1,7 +1,7 @@
 #pragma once
 
+#include "db/streams.h"
 #include "tools/cli/table.h"
-#include "tracegen/stream_store.h"
 #include "tracegen/synthesis/transforms.h"
 
 namespace tellascope::cli {
@@ -15,7 +15,7 @@ void declare_transforms(Arguments& arguments, tracegen::Transforms& transforms);
 void note_synthetic();
 
 /// Says, once, that a stream is inferred from sightings, if it is.
-void note_inferred(const tracegen::StreamInfo& stream);
+void note_inferred(const db::StreamInfo& stream);
 
 /// Warns if the study has changed since tracegen ran.
 void warn_if_outdated(db::Study& study);
@@ -30,7 +30,7 @@ class Sources {
 
   size_t count() const { return entries_.size(); }
   /// For a trace file, only the name is known.
-  const tracegen::StreamInfo& info(size_t i) const { return entries_[i].info; }
+  const db::StreamInfo& info(size_t i) const { return entries_[i].info; }
   /// Null for a trace file.
   db::Study* study(size_t i) const { return entries_[i].study.get(); }
   Trace load(size_t i, Times times) const;
@@ -40,7 +40,7 @@ class Sources {
 
  private:
   struct Entry {
-    tracegen::StreamInfo info;
+    db::StreamInfo info;
     std::shared_ptr<db::Study> study;
     std::string path;
   };

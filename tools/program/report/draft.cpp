@@ -15,8 +15,8 @@ Streams Draft::of_kind(std::string_view kind, size_t most) const {
 }
 
 Workload::Plan Draft::replayed(const Streams& members, Times times) {
-  const tracegen::StreamInfo& first = members.at(0);
-  const bool generated = first.synthetic && first.origin == tracegen::Origin::given;
+  const db::StreamInfo& first = members.at(0);
+  const bool generated = first.synthetic && first.origin == db::Origin::given;
   Workload::Plan plan{is_inferred(first) ? Basis::observed
                       : generated        ? Basis::synthetic
                                          : Basis::measured};
@@ -65,14 +65,14 @@ Workload::Plan Draft::best_known(const Streams& members) {
   return plan;
 }
 
-estimate::StreamEstimate Draft::estimate_of(const tracegen::StreamInfo& stream) {
+estimate::StreamEstimate Draft::estimate_of(const db::StreamInfo& stream) {
   const std::lock_guard lock(study_in_use);
   return estimator->estimate(stream);
 }
 
-Trace Draft::load(const tracegen::StreamInfo& stream, Times times, double share) {
+Trace Draft::load(const db::StreamInfo& stream, Times times, double share) {
   const std::lock_guard lock(study_in_use);
-  return tracegen::load_stream_sample(study, stream, times, share);
+  return db::load_stream_sample(study, stream, times, share);
 }
 
 }  // namespace tellascope::report

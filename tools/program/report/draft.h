@@ -11,12 +11,12 @@
 
 namespace tellascope::report {
 
-using Streams = std::vector<tracegen::StreamInfo>;
+using Streams = std::vector<db::StreamInfo>;
 
 inline const std::string evidence_title = "How the estimate is made";
 
-inline bool is_inferred(const tracegen::StreamInfo& stream) {
-  return stream.origin == tracegen::Origin::inferred;
+inline bool is_inferred(const db::StreamInfo& stream) {
+  return stream.origin == db::Origin::inferred;
 }
 
 /// What each part of the report works from, and adds to.
@@ -38,10 +38,10 @@ struct Draft {
   Streams of_kind(std::string_view kind, size_t most = SIZE_MAX) const;
 
   // These are safe from any thread.
-  Trace load(const tracegen::StreamInfo& stream, Times times, double share);
+  Trace load(const db::StreamInfo& stream, Times times, double share);
   /// For an inferred stream.
-  estimate::StreamEstimate estimate_of(const tracegen::StreamInfo& stream);
-  bool has_estimate(const tracegen::StreamInfo& stream) {
+  estimate::StreamEstimate estimate_of(const db::StreamInfo& stream);
+  bool has_estimate(const db::StreamInfo& stream) {
     return is_inferred(stream) && estimate_of(stream).reliable();
   }
   /// The streams as they are stored.

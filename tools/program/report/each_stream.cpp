@@ -73,7 +73,7 @@ Table period_rows(const cli::Field& stream, const Trace& trace,
   return rows;
 }
 
-Description describe_stream(Draft& draft, const tracegen::StreamInfo& info) {
+Description describe_stream(Draft& draft, const db::StreamInfo& info) {
   const double share =
       info.requests > 2 * most_described_requests ? most_described_requests / info.requests : 1;
   const Trace trace = draft.load(info, Times::keep, share);

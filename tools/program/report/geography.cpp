@@ -3,7 +3,7 @@
 namespace tellascope::report {
 namespace {
 
-cli::Row traffic_row(const tracegen::StreamInfo& stream) {
+cli::Row traffic_row(const db::StreamInfo& stream) {
   return {{"name", display_name(stream)},
           {"stream", stream.name},
           {is_inferred(stream) ? "copies seen" : "requests", stream.requests},

@@ -98,7 +98,7 @@ Section policy_section(const Workload& workload, const std::string& name, uint64
 
 Finding add_policies(Draft& draft) {
   constexpr std::string_view question = "which files a cache should keep";
-  const tracegen::StreamInfo& stream = draft.picked[0];
+  const db::StreamInfo& stream = draft.picked[0];
   const Workload::Plan plan = draft.best_known({stream});
   if (plan.requests < least_requests_for_advice) {
     return no_finding(question, plan.basis == Basis::observed

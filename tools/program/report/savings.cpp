@@ -14,7 +14,7 @@ constexpr uint64_t no_limit = uint64_t{1} << 62;
 
 // What LRU saves on one stream, at the findings' size first.
 struct Savings {
-  tracegen::StreamInfo stream;
+  db::StreamInfo stream;
   std::vector<uint64_t> sizes;
   Basis basis;
   std::string method;
@@ -213,7 +213,7 @@ std::vector<Finding> add_savings(Draft& draft) {
   std::vector<Savings> all;
   for (const auto& stream : draft.picked) all.push_back({stream, sizes_around(draft.cache_size)});
   for (const auto& stream : listed) {
-    if (std::ranges::count(draft.picked, stream.id, &tracegen::StreamInfo::id) == 0)
+    if (std::ranges::count(draft.picked, stream.id, &db::StreamInfo::id) == 0)
       all.push_back({stream, {draft.cache_size}});
   }
   parallel_with_progress("simulating caches", all.size(), core_count(),

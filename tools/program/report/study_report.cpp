@@ -17,7 +17,7 @@ constexpr size_t most_sightings = 1'000'000;
 // would not hold even a few objects.
 uint64_t suitable_cache_size(Draft& draft) {
   const auto ases = draft.of_kind("as", 3);
-  const tracegen::StreamInfo& stream = ases.empty() ? draft.streams[0] : ases.back();
+  const db::StreamInfo& stream = ases.empty() ? draft.streams[0] : ases.back();
   const double bytes =
       draft.has_estimate(stream) ? draft.estimate_of(stream).bytes.likely : stream.bytes;
   const double wanted =
@@ -28,7 +28,7 @@ uint64_t suitable_cache_size(Draft& draft) {
 }
 
 // The largest AS is the one most likely to get a cache, unless too little is known of it.
-tracegen::StreamInfo subject_of(Draft& draft) {
+db::StreamInfo subject_of(Draft& draft) {
   const Streams largest = draft.of_kind("as", 1);
   const bool known =
       !largest.empty() && (!is_inferred(largest[0]) || draft.has_estimate(largest[0]));
@@ -39,11 +39,10 @@ Streams picked_streams(Draft& draft, const ReportOptions& options) {
   Streams picked;
   const auto pick = [&](const Streams& more) {
     for (const auto& stream : more) {
-      if (std::ranges::count(picked, stream.id, &tracegen::StreamInfo::id) == 0)
-        picked.push_back(stream);
+      if (std::ranges::count(picked, stream.id, &db::StreamInfo::id) == 0) picked.push_back(stream);
     }
   };
-  if (!options.streams.empty()) pick(tracegen::find_streams(draft.study, options.streams));
+  if (!options.streams.empty()) pick(db::find_streams(draft.study, options.streams));
   pick({subject_of(draft)});
   for (const char* kind : {"all", "as", "city", "pop", "imported"})
     pick(draft.of_kind(kind, options.top));
@@ -64,14 +63,14 @@ std::string subtitle_of(const Draft& draft) {
 }
 
 std::string banner_of(const Streams& streams) {
-  const auto synthetic = std::ranges::count_if(streams, &tracegen::StreamInfo::synthetic);
+  const auto synthetic = std::ranges::count_if(streams, &db::StreamInfo::synthetic);
   if (synthetic == 0) return {};
   if (synthetic == std::ssize(streams))
     return "This data is synthetic. It shows what the tool does, and says nothing about a real "
            "network.";
   return fmt::format("Some of this data is synthetic: {} of its {} streams, such as {}.",
                      format_count(synthetic), format_count(streams.size()),
-                     std::ranges::find_if(streams, &tracegen::StreamInfo::synthetic)->name);
+                     std::ranges::find_if(streams, &db::StreamInfo::synthetic)->name);
 }
 
 }  // namespace
@@ -112,7 +111,7 @@ Table query_table(db::Database& database, std::string_view sql) {
 void write_study_report(const std::string& study_path, const ReportOptions& options,
                         const std::string& path) {
   db::Study study(study_path, db::Access::read);
-  Draft draft{study, tracegen::list_streams(study), db::summarise_hours(study)};
+  Draft draft{study, db::list_streams(study), db::summarise_hours(study)};
   cli::warn_if_outdated(study);
 
   if (draft.is_crawl()) draft.estimator.emplace(study, options.assumptions, most_sightings);

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "db/streams.h"
 #include "tools/program/report/page.h"
 #include "tracegen/estimate/assumptions.h"
-#include "tracegen/stream_store.h"
 
 namespace tellascope::report {
 

@@ -85,7 +85,7 @@ std::string basis_word(Basis basis) {
       static_cast<size_t>(basis));
 }
 
-std::string display_name(const tracegen::StreamInfo& stream) {
+std::string display_name(const db::StreamInfo& stream) {
   // Streams that people named, or selected under a name, keep it.
   if (stream.prefix != "") return stream.name;
   if (stream.kind == "all") return "all networks together";

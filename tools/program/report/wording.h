@@ -1,9 +1,9 @@
 #pragma once
 
+#include "db/streams.h"
 #include "tools/cli/table.h"
 #include "tools/program/report/interval.h"
 #include "tracegen/estimate/assumptions.h"
-#include "tracegen/stream_store.h"
 
 // How the report says things. Rates are rounded here alone, so text and tables show the same
 // digits.
@@ -37,6 +37,6 @@ std::string duration_words(double seconds);
 /// "Observed", "Estimated" and so on.
 std::string basis_word(Basis basis);
 /// "AS3215 Orange", "Paris, Ile-de-France, FR".
-std::string display_name(const tracegen::StreamInfo& stream);
+std::string display_name(const db::StreamInfo& stream);
 
 }  // namespace tellascope::report

@@ -3,8 +3,8 @@
 #include <boost/tokenizer.hpp>
 #include <set>
 
+#include "db/streams.h"
 #include "tools/program/report/study_report.h"
-#include "tracegen/stream_store.h"
 
 namespace tellascope::reproduce {
 namespace {
@@ -96,7 +96,7 @@ Trial::Variables Trial::on_stand_in(const std::string& value) {
   }
   if (!lines.empty()) {
     db::Study opened(variables["study"], db::Access::read);
-    const auto ases = tracegen::find_streams(opened, {"as/*"});
+    const auto ases = db::find_streams(opened, {"as/*"});
     variables["as"] = ases[0].name;
     variables["asn"] = ases[0].name.substr(3);
     variables["ases"] = std::to_string(ases.size());

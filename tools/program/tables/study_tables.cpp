@@ -69,7 +69,7 @@ Table count_rows(const Counts& counts) {
   return rows;
 }
 
-Table stream_rows(const std::vector<tracegen::StreamInfo>& streams) {
+Table stream_rows(const std::vector<db::StreamInfo>& streams) {
   Table rows;
   for (const auto& stream : streams) {
     const auto& centre = stream.centre;
