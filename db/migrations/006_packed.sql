@@ -1,12 +1,14 @@
 -- Stores each fact once, and packs the long tables. This file only lays out the tables: the rows of
 -- an older study are carried over by db/copying/.
 --
--- A block holds 64 rows column by column. The build expands two macros:
+-- A block holds 64 rows column by column. The build expands four macros:
 --   packed(x) declares x_base, x_width and x. Each value is x_base plus a number of x_width bytes in
 --     the blob x, written in binary-coded decimal, since hex() is how plain SQL can read a number
 --     from a blob. With a width of 0, all equal x_base and x is their count. With 10, each is its
 --     high and its low 32 bits, in 5 bytes each.
 --   unpack(b.x, i) is the i-th value, from 0.
+--   variant(b.x, i) is the row of servent_rows or file_rows that x and x_variant name there.
+--   sha1_of(f) is the hash of a row of file_rows.
 
 DROP VIEW queries;
 DROP VIEW hits;
@@ -164,9 +166,7 @@ CROSS JOIN search_rows s ON s.id = unpack(b.search, n - 1);
 CREATE VIEW hit_rows AS
 SELECT n AS id, b.id AS block, unpack(b.time, n - 1 & 63) AS time,
        unpack(b.search, n - 1 & 63) AS search,
-       CASE unpack(b.peer_variant, n - 1 & 63) WHEN 0 THEN unpack(b.peer, n - 1 & 63)
-            ELSE -((unpack(b.peer, n - 1 & 63) << 31) + unpack(b.peer_variant, n - 1 & 63))
-       END AS servent,
+       variant(b.peer, n - 1 & 63) AS servent,
        unpack(b.hops, n - 1 & 63) AS hops, nullif(unpack(b.source, n - 1 & 63), 0) AS source,
        nullif(unpack(b.link, n - 1 & 63), 0) AS link, unpack(b.start, n - 1 & 63) AS first_result,
        unpack(b.start, (n - 1 & 63) + 1) AS end_result, b.object_base, b.object_width, b.object,
@@ -177,14 +177,10 @@ WHERE likelihood(n <= (SELECT value FROM state WHERE name = 'hits'), 1.0);
 
 CREATE VIEW result_rows AS
 SELECT h.id AS hit, c.n - 1 - h.first_result AS position, h.time, h.servent,
-       CAST((SELECT o.sha1 FROM object_rows o
-             WHERE o.sha1 >= f.hash_start AND o.id = iif(f.id > 0, f.id, -f.id >> 31)) AS TEXT) AS sha1,
-       f.size, f.name, unpack(h.mark, c.n - 1) AS mark
+       sha1_of(f) AS sha1, f.size, f.name, unpack(h.mark, c.n - 1) AS mark
 FROM hit_rows h
 CROSS JOIN counter_rows c ON c.n > h.first_result AND c.n <= h.end_result
-CROSS JOIN file_rows f ON f.id =
-  CASE unpack(h.object_variant, c.n - 1) WHEN 0 THEN unpack(h.object, c.n - 1)
-       ELSE -((unpack(h.object, c.n - 1) << 31) + unpack(h.object_variant, c.n - 1)) END;
+CROSS JOIN file_rows f ON f.id = variant(h.object, c.n - 1);
 
 CREATE VIEW queries AS
 SELECT time / 1e6 AS time, lower(hex(guid)) AS guid, text, CAST(hops AS INTEGER) AS hops,
@@ -208,16 +204,11 @@ FROM result_rows r WHERE NOT (SELECT value FROM state WHERE name = 'logged');
 CREATE VIEW files AS
 WITH counted AS MATERIALIZED (
   SELECT file, count(*) AS results
-  FROM (SELECT CASE unpack(h.object_variant, c.n - 1) WHEN 0 THEN unpack(h.object, c.n - 1)
-               ELSE -((unpack(h.object, c.n - 1) << 31) + unpack(h.object_variant, c.n - 1)) END AS file
-        FROM hit_blocks h
+  FROM (SELECT variant(h.object, c.n - 1) AS file FROM hit_blocks h
         CROSS JOIN counter_rows c ON c.n <= unpack(h.start, h.count) LIMIT -1)
   GROUP BY file
 )
-SELECT CAST((SELECT o.sha1 FROM object_rows o
-             WHERE o.sha1 >= f.hash_start AND o.id = iif(f.id > 0, f.id, -f.id >> 31)) AS TEXT) AS sha1,
-       size, name, results
-FROM counted CROSS JOIN file_rows f ON f.id = file;
+SELECT sha1_of(f) AS sha1, size, name, results FROM counted CROSS JOIN file_rows f ON f.id = file;
 
 CREATE VIEW partial_results AS
 SELECT hit, sha1, size, name, available
@@ -271,14 +262,15 @@ WHERE peer_rows.first_seen IS NOT NULL;
 
 CREATE VIEW object_numbers AS
 SELECT n AS object,
-       (SELECT o.sha1 FROM file_rows f CROSS JOIN object_rows o ON o.sha1 >= f.hash_start AND o.id = f.id
-        WHERE f.id = unpack(b.object, n - 1 & 63)) AS sha1
+       (SELECT sha1_of(f) FROM file_rows f WHERE f.id = unpack(b.object, n - 1 & 63)) AS sha1
 FROM counter_rows CROSS JOIN number_blocks b ON b.id = n - 1 >> 6
 WHERE likelihood(n <= (SELECT value FROM state WHERE name = 'numbers'), 1.0);
 
+-- size is a subquery so that a GROUP BY object need not sort the sizes' blob with each row.
 CREATE VIEW requests AS
 SELECT s.name AS stream, n AS seq, unpack(b.time, n - 1 & 63) / 1e6 AS time,
-       unpack(b.object, n - 1 & 63) AS object, unpack(b.size, n - 1 & 63) AS size,
+       unpack(b.object, n - 1 & 63) AS object,
+       (SELECT unpack(z.size, n - 1 & 63) FROM request_blocks z WHERE z.id = b.id) AS size,
        CAST(iif(unpack(b.length, n - 1 & 63), unpack(b.start, n - 1 & 63), NULL) AS INTEGER) AS range_start,
        CAST(nullif(unpack(b.length, n - 1 & 63), 0) AS INTEGER) AS range_length
 FROM stream_rows s
