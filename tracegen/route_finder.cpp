@@ -1,5 +1,7 @@
 #include "tracegen/route_finder.h"
 
+#include "common/parallel.h"
+
 namespace tellascope::tracegen {
 
 uint32_t RouteFinder::number_of(uint32_t asn, uint32_t place) {
@@ -18,15 +20,31 @@ void RouteFinder::prepare(const db::ReplicaReader& replicas, Micros from) {
         wanted.at(replica.peer) = route_by_peer_[replica.peer] == unknown;
     });
   }
+  constexpr size_t batch_size = 1 << 20;
+  std::vector<PeerAddress> batch;
   db::read_addresses(study_, wanted, [&](uint32_t peer, const Address& address) {
+    batch.push_back({address, peer});
+    if (batch.size() < batch_size) return;
+    locate(batch);
+    batch.clear();
+  });
+  locate(batch);
+}
+
+// In order of address, the atlas is read in one sweep and not at random.
+void RouteFinder::locate(std::vector<PeerAddress>& peers) {
+  parallel_sort(peers, [](const PeerAddress& a, const PeerAddress& b) {
+    return a.address.number() < b.address.number();
+  });
+  for (const auto& [address, peer] : peers) {
     if (const auto location = atlas_.locate_for_ever(address)) {
       route_by_peer_[peer] = number_of(location->asn, location->place);
-      return;
+      continue;
     }
     route_by_peer_[peer] = moving;
     addresses_.resize(route_by_peer_.size());
     addresses_[peer] = address;
-  });
+  }
 }
 
 uint32_t RouteFinder::route_at(uint32_t peer, Micros time) {

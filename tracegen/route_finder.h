@@ -32,6 +32,12 @@ class RouteFinder {
   /// For a peer that databases of different dates place differently.
   static constexpr uint32_t moving = UINT32_MAX - 1;
 
+  struct PeerAddress {
+    Address address;
+    uint32_t peer;
+  };
+
+  void locate(std::vector<PeerAddress>& peers);
   uint32_t route_at(uint32_t peer, Micros time);
 
   db::Study& study_;
