@@ -12,7 +12,7 @@ struct Options {
   /// If false, queries are only counted, by hour.
   bool keep_queries = true;
   /// Roughly the most to hold while sorting results into replicas.
-  uint64_t memory = 2 * gibibyte;
+  uint64_t memory = 3 * gibibyte;
   unsigned threads = core_count();
   /// The same that find_inputs was given.
   RequestFormat request_format;

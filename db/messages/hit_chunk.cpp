@@ -81,10 +81,7 @@ void HitChunk::add(const MessageRows& rows, std::span<const int64_t> searches) {
       [&](size_t i) {
         return hash_of_file(key_of(rows.results[i]), rows.view(rows.results[i].name));
       },
-      [&](uint32_t file, size_t step) {
-        if (step == 1) return fetch_span(&files[file - (file > 0)].name_end, &files[file].name_end);
-        fetch_span(name_of(file).data(), names_.data() + files[file].name_end);
-      },
+      [&](uint32_t file, size_t step) { fetch_file(file, step == 2); },
       [&](size_t i, uint64_t hash) {
         const MessageRows::Result& result = rows.results[i];
         results.push_back(
@@ -93,7 +90,7 @@ void HitChunk::add(const MessageRows& rows, std::span<const int64_t> searches) {
   with_items_fetched(
       servent_index_, rows.hits.size(),
       [&](size_t i) { return hash_of_bytes(rows.hits[i].servent); },
-      [&](uint32_t servent, size_t) { fetch_span(&servents[servent], &servents[servent].unused); },
+      [&](uint32_t servent, size_t) { fetch_servent(servent); },
       [&](size_t i, uint64_t hash) {
         const MessageRows::Hit& hit = rows.hits[i];
         const MessageRows::Arrival& arrival = hit.arrival;

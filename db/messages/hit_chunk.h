@@ -62,6 +62,12 @@ class HitChunk {
     const uint64_t start = file == 0 ? 0 : files[file - 1].name_end;
     return {names_.data() + start, files[file].name_end - start};
   }
+  void fetch_servent(uint32_t i) const { fetch_span(&servents[i], &servents[i].unused); }
+  /// Fetches a file or, once that has come, its `name`.
+  void fetch_file(uint32_t i, bool name) const {
+    if (name) return fetch_span(name_of(i).data(), names_.data() + files[i].name_end);
+    fetch_span(&files[i - (i > 0)].name_end, &files[i].name_end);
+  }
   uint32_t first_result_of(size_t hit) const { return hit == 0 ? 0 : hits[hit - 1].results_end; }
 
   int64_t first_hit;

@@ -107,11 +107,14 @@ void ChunkObjects::store_files() {
   }
   study_.set_state(state::last_object, last);
 
-  const auto find = [&](const Statement& row, uint32_t sibling) {
+  const auto find = [&](const Statement& row, uint32_t sibling) -> std::optional<uint32_t> {
     HitChunk::FileKey key = chunk_.files[sibling].key;
     key.size = row.get<int64_t>(2).value_or(-1);
-    return chunk_.find(key, row.bytes(3));
+    const Bytes name = row.bytes(3);
+    if (key == chunk_.files[sibling].key && name == chunk_.name_of(sibling)) return sibling;
+    return chunk_.find(key, name);
   };
+  const auto fetch_file = [&](uint32_t file, bool near) { chunk_.fetch_file(file, near); };
   std::vector<Base32Sha1> lent(BulkInsert::rows_at_once);
   size_t lent_count = 0;
   const auto lend = [&](Statement& row, uint32_t file) {
@@ -122,7 +125,8 @@ void ChunkObjects::store_files() {
     row.lend(or_null(hash.substr(0, key.hashed != 0 ? objects_[object_of_file_[file]].digits : 0)),
              unless_negative(key.size), or_null(chunk_.name_of(file)));
   };
-  store_variants(study_, {"file_rows", "hash_start, size, name", last_old_, find, lend}, variants_);
+  store_variants(study_, {"file_rows", "hash_start, size, name", last_old_, find, lend, fetch_file},
+                 variants_);
 }
 
 // An object's size is the one that most of its replicas claim, and of equals the smallest.

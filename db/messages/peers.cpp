@@ -51,6 +51,7 @@ class AddressTexts {
   std::string_view operator[](size_t i) const {
     return {&text_[starts_[i]], starts_[i + 1] - starts_[i]};
   }
+  void fetch(size_t i) const { fetch_ahead(&starts_[i]); }
 
  private:
   std::string text_;
@@ -92,7 +93,14 @@ FlatArray<Peer> group_by_address(const HitChunk& chunk, const AddressTexts& text
   });
   const FlatArray<Micros> first_hits = first_placed_hits(chunk);
   FlatArray<Peer> peers;
-  for (const Key& key : keys) {
+  peers.reserve(keys.size());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    const uint32_t far = keys[std::min(i + 16, keys.size() - 1)].servent;
+    texts.fetch(far);
+    fetch_ahead(&first_hits[far]);
+    fetch_ahead(&variants[far]);
+    fetch_ahead(texts[keys[std::min(i + 8, keys.size() - 1)].servent].data());
+    const Key& key = keys[i];
     if (peers.empty() || peers.back().ip != texts[key.servent])
       peers.push_back({texts[key.servent]});
     peers.back().first_seen = std::min(peers.back().first_seen, first_hits[key.servent]);
@@ -163,13 +171,15 @@ StoredServents store_peers(Study& study, const HitChunk& chunk, Tally& tally) {
   study.set_state(state::last_peer, last_peer);
   write_peers(study, std::move(peers));
 
-  const auto find = [&](const Statement& row, uint32_t sibling) {
+  const auto find = [&](const Statement& row, uint32_t sibling) -> std::optional<uint32_t> {
     Servent servent{
         chunk.servents[sibling].address,  ByteReader(row.bytes(3)).read<Guid>(), {},
         row.get<int32_t>(2).value_or(-1), row.get<int16_t>(5).value_or(-1),      row.is_null(6)};
     servent.set_vendor_code(row.bytes(4));
+    if (servent == chunk.servents[sibling]) return sibling;
     return chunk.find(servent);
   };
+  const auto fetch = [&](uint32_t i, bool /*near*/) { chunk.fetch_servent(i); };
   const auto lend = [&](Statement& row, uint32_t i) {
     const Servent& servent = chunk.servents[i];
     row.lend(texts[i], unless_negative(servent.port), Blob{as_bytes(servent.guid)},
@@ -178,7 +188,7 @@ StoredServents store_peers(Study& study, const HitChunk& chunk, Tally& tally) {
   };
   store_variants(study,
                  {"servent_rows", "ip, port, guid, vendor, firewalled, private_responder",
-                  last_old_peer, find, lend},
+                  last_old_peer, find, lend, fetch},
                  stored.variants);
 
   for (size_t i = 0; i < stored.responders.size(); ++i) {

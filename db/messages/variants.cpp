@@ -73,6 +73,14 @@ void store_variants(Study& study, const VariantTable& table, std::span<Variant> 
     for (size_t start = 0, end = 0; start < order.size(); start = end) {
       const uint32_t owner = order[start].owner;
       while (end < order.size() && order[end].owner == owner) ++end;
+      if (owner <= table.last_old_owner) {
+        const auto ahead = [&](size_t by) {
+          return order[std::min(end + by, order.size() - 1)].position;
+        };
+        fetch_ahead(&items[ahead(16)]);
+        table.fetch(ahead(16), false);
+        table.fetch(ahead(8), true);
+      }
       uint32_t next =
           owner > table.last_old_owner ? 0 : stored.match(order[start].position, end - start);
       for (size_t i = start; i < end; ++i) {

@@ -15,6 +15,8 @@ struct VariantTable {
   /// with the same owner.
   std::function<std::optional<uint32_t>(const Statement& row, uint32_t sibling)> find;
   std::function<void(Statement& row, uint32_t item)> lend;
+  /// Starts fetching an item, and if it is `near` its use, also what it points to.
+  std::function<void(uint32_t item, bool near)> fetch;
 };
 
 /// Numbers each item among its owner's variants, and stores those that are new. Owners must be set.

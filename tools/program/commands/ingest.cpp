@@ -14,7 +14,7 @@ class IngestCommand final : public Command {
         "Log folders or segments, pcap or pcapng, or request logs; plain or packed");
     arguments.flag("--count-queries", count_queries_,
                    "Keep only hourly counts of queries, to save disk");
-    arguments.option("--memory", "SIZE", options_.memory, "Memory for sorting replicas [2GiB]",
+    arguments.option("--memory", "SIZE", options_.memory, "Memory for sorting replicas [3GiB]",
                      parse_bytes);
     arguments.number("--threads", options_.threads, "Threads for decoding [every core]", 1, 256);
     declare_request_format(arguments, options_.request_format);
