@@ -8,11 +8,14 @@
 
 namespace tellascope::sim {
 
-/// Says how hard a learning policy should work, from 1 down to 1/64. A long and steady stream needs
-/// little. A young one needs all, and so does one whose mix of gaps between requests is changing.
+/// Says how hard a learning policy should work, from 1 down to 1/128. A long and steady stream
+/// needs little. A young one needs all, and so does one whose mix of gaps between requests is
+/// changing.
 class EffortGauge {
  public:
   float effort() const { return effort_; }
+  /// How fast that mix is changing, from 0 to 1.
+  float unrest() const { return unrest_; }
 
   /// Takes each request's time, and the time since its object's last, or 0 for a new object.
   void note(uint32_t now, uint32_t gap) {
@@ -27,7 +30,8 @@ class EffortGauge {
     }
     lately_ = {};
     const float youth = 300'000.0F / now;
-    effort_ = std::clamp(std::max(youth * youth, change * change), 1 / 64.0F, 1.0F);
+    unrest_ = std::min(change * change, 1.0F);
+    effort_ = std::clamp(std::max(youth * youth, unrest_), 1 / 128.0F, 1.0F);
   }
 
  private:
@@ -36,6 +40,7 @@ class EffortGauge {
   std::array<uint32_t, 33> lately_{};
   std::array<float, 33> usually_{};
   float effort_ = 1;
+  float unrest_ = 1;
 };
 
 }  // namespace tellascope::sim

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "sim/parts/lanes.h"
 
@@ -26,6 +27,8 @@ class HazardModel {
   /// What to expect of an object, by band. In the band of its age it covers only what is left.
   struct Forecast {
     int band = 0;
+    /// By how many octaves the hazard is now above its mean over the rest of that band.
+    float head_start = 0;
     /// The chance of a request in the band, and the time spent in it, for an object that gets
     /// there.
     std::array<float, bands> chance;
@@ -42,6 +45,19 @@ class HazardModel {
       }
     }
     start_at(0);
+    adapt(1, 1);
+  }
+
+  /// Both are from 0 to 1. With no `order` in the requests the hazard hardly depends on age, so the
+  /// bands learn much from each other. With no `unrest` the true weights hardly move.
+  void adapt(float order, float unrest) {
+    const float least = std::lerp(0.15F, 0.07F, order);
+    float near = 1 - least;
+    for (int distance = 0; distance < bands; ++distance) {
+      likeness_[bands - distance] = likeness_[bands + distance] = least + near;
+      near *= std::lerp(0.85F, 0.2F, order);
+    }
+    drift_ = std::lerp(5e-7F, 2e-5F, unrest);
   }
 
   /// The first band takes all ages below 2^(octave + 1). What was learned stays.
@@ -92,10 +108,10 @@ class HazardModel {
     for (size_t f = 0; f < x.size(); ++f) {
       add_scaled(&weights_[f][first_], steps, gain[f]);
       add_scaled(covariance[f].data(), gain, -gain[f] * curvature * damping);
-      covariance[f][f] += curvature * x[f] * x[f] * (f == constant ? constant_drift : drift);
+      covariance[f][f] += curvature * x[f] * x[f] * (f == constant ? constant_drift() : drift_);
     }
     float& doubt = doubts_[first_ + band];
-    doubt += curvature * (constant_drift - doubt * doubt * damping);
+    doubt += curvature * (constant_drift() - doubt * doubt * damping);
   }
 
   /// It fills in the bands below `horizon`.
@@ -103,6 +119,7 @@ class HazardModel {
     Forecast forecast;
     forecast.band = band_of(age);
     const Lanes passed_now = same_lanes(share_passed(forecast.band, age));
+    forecast.head_start = weights_[position][first_ + forecast.band] * (passed_now[0] - 1) / 2;
     for (int band = 0; band < horizon; band += 4) {
       // Two sums, so that neither waits for the other.
       Lanes even = load_lanes(&weights_[constant][first_ + band]);
@@ -132,10 +149,8 @@ class HazardModel {
   enum OwnFeature { constant, position };
   static constexpr int octaves = 32 + bands;
   static_assert(bands == std::tuple_size_v<Features>, "rows of both kinds share their arithmetic");
-  /// How far the true weights move, as a variance for each unit of evidence.
-  static constexpr float constant_drift = 1e-3;
-  static constexpr float drift = 1e-5;
 
+  float constant_drift() const { return 30 * drift_; }
   static int octave_of(uint32_t age) { return 31 - std::countl_zero(age | 1); }
   float share_passed(int band, uint32_t age) const {
     return std::min((age - start_of(band)) / widths_[band], 0.98F);
@@ -149,23 +164,20 @@ class HazardModel {
 
   /// Other bands take a part of a step: the more, the nearer they are and the less they know.
   Features spread(int band, float step) const {
-    static constexpr auto likeness = [] {
-      std::array<float, 2 * bands> by_distance{};
-      float near = 0.85;
-      for (int distance = 0; distance < bands; ++distance, near *= 0.5F)
-        by_distance[bands - distance] = by_distance[bands + distance] = 0.15F + near;
-      return by_distance;
-    }();
     Features steps;
     for (int other = 0; other < bands; other += 4) {
       const Lanes doubt = load_lanes(&doubts_[first_ + other]) / doubts_[first_ + band];
-      store_lanes(&steps[other], step * load_lanes(&likeness[bands + other - band]) *
+      store_lanes(&steps[other], step * load_lanes(&likeness_[bands + other - band]) *
                                      smaller(doubt, same_lanes(1)));
     }
     return steps;
   }
 
   int first_ = 0;
+  /// How far the true weights move, as a variance for each unit of evidence.
+  float drift_ = 0;
+  /// By distance between bands, plus `bands`.
+  std::array<float, size_t{2} * bands> likeness_{};
   std::array<float, bands> widths_{};
   /// These go by octave of age, so that they outlast a change of the first band.
   std::array<std::array<float, octaves>, std::tuple_size_v<Features>> weights_{};

@@ -13,6 +13,7 @@ class LevelRanking {
  public:
   static constexpr int levels = 1024;
   using Slot = uint32_t;
+  static constexpr Slot no_slot = 0;
 
   struct Rank {
     int level = 0;
@@ -20,16 +21,14 @@ class LevelRanking {
     uint32_t good_until = 0;
   };
 
-  explicit LevelRanking(size_t objects) : slots_(objects), nodes_(levels), reviews_(levels, never) {
+  LevelRanking() : nodes_(levels), reviews_(levels, never) {
     for (Slot head = 0; head < levels; ++head) nodes_[head].older = nodes_[head].newer = head;
   }
 
   size_t size() const { return nodes_.size() - levels - vacant_.size(); }
-  bool contains(ObjectId object) const { return slots_[object] != 0; }
   ObjectId object_in(Slot slot) const { return nodes_[slot].item.object; }
   int level_of(Slot slot) const { return nodes_[slot].level; }
   uint32_t ranked_at(Slot slot) const { return nodes_[slot].ranked_at; }
-  void prefetch(ObjectId object) const { fetch_ahead(&slots_[object]); }
   void prefetch_neighbours(Slot slot) const {
     fetch_ahead(&nodes_[nodes_[slot].older]);
     fetch_ahead(&nodes_[nodes_[slot].newer]);
@@ -48,16 +47,17 @@ class LevelRanking {
     }
   }
 
-  void add(Item item, Rank rank) {
+  Slot add(Item item, Rank rank) {
     if (vacant_.empty()) {
       vacant_.push_back(nodes_.size());
       nodes_.emplace_back();
       reviews_.emplace_back();
     }
-    const Slot slot = slots_[item.object] = vacant_.back();
+    const Slot slot = vacant_.back();
     vacant_.pop_back();
     nodes_[slot].item = item;
     link(slot, rank);
+    return slot;
   }
 
   void move(Slot slot, Rank rank) {
@@ -69,11 +69,10 @@ class LevelRanking {
     unlink(slot);
     reviews_[slot] = never;
     vacant_.push_back(slot);
-    slots_[object_in(slot)] = 0;
     return nodes_[slot].item;
   }
 
-  void make_due(ObjectId object) { reviews_[slots_[object]] = 0; }
+  void make_due(Slot slot) { reviews_[slot] = 0; }
 
   /// Moves the hand on by a few slots, and calls `review` on those that are due. It has called
   /// `announce` on their objects one step before, so that their data can be fetched meanwhile.
@@ -136,8 +135,6 @@ class LevelRanking {
     lowest_level_ = occupied_from(lowest_level_);
   }
 
-  /// By object: its slot, or 0.
-  FlatArray<Slot> slots_;
   /// By slot. The first are the heads of the levels' circular lists.
   FlatArray<Node> nodes_;
   FlatArray<uint32_t> reviews_;

@@ -10,23 +10,28 @@ namespace tellascope::sim {
 /// the features mean the same for a cache of ten objects and for one of millions.
 class RequestHistories {
  public:
-  /// Each request makes another more likely, a recent one the most. The other features only
-  /// correct that, so they start at 0 and are held closer to it.
+  /// Each request makes another more likely, a recent one the most. Which of the long half-lives
+  /// matter is least known. The other features only correct that, and are held closer.
   static constexpr HazardModel::Prior prior{
-      .weights = {0, 0, 1.6, 1.2, 1.1, 1, 0.8},
-      .variances = {2, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15,
+      .weights = {0, 0, 2.3, 1.6, 1.2, 1.2, 0.9, 0, -0.8, -0.4, 0.3, 0.15, -0.4},
+      .variances = {2, 0.5, 0.25, 0.25, 4, 4, 4, 0.25, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15,
                     0.15}};
 
   RequestHistories(size_t objects, uint64_t capacity) : histories_(objects), capacity_(capacity) {}
 
   float room() const { return room_; }
   float log_room() const { return log_room_; }
+  bool knows(ObjectId object) const { return histories_[object].count != 0; }
   uint32_t last_request(ObjectId object) const { return histories_[object].last; }
   uint32_t requests(ObjectId object) const { return histories_[object].count; }
   void prefetch(ObjectId object) const { fetch_ahead(&histories_[object]); }
 
-  /// Starts a history, in place of any that the object had.
-  void begin(Item item, uint32_t now) {
+  /// A number of the caller's, kept with the history so that one fetch brings both. It starts as 0.
+  uint32_t& tag(ObjectId object) { return histories_[object].tag; }
+  void forget(ObjectId object) { histories_[object].count = 0; }
+
+  /// `novelty` is NoveltyGauge::excess().
+  void begin(Item item, uint32_t now, float novelty) {
     const float log_size = rough_log2(static_cast<float>(item.size) + 1);
     mean_size_ += (item.size - mean_size_) / ++begun_;
     mean_log_size_ += (log_size - mean_log_size_) / begun_;
@@ -37,18 +42,16 @@ class RequestHistories {
                                .last = now,
                                .count = 1,
                                .log_size = static_cast<uint8_t>(std::min(4 * log_size, 255.0F)),
-                               .novelty = static_cast<int8_t>(100 * (new_lately_ - new_usually_))};
-    note_novelty(1);
+                               .lately = static_cast<uint8_t>(128.5F + 100 * novelty)};
   }
 
   void extend(ObjectId object, uint32_t now) {
-    constexpr Lanes half_lives{1.5, 6, 24, 96};
+    constexpr Lanes half_lives{2, 8, 32, 128};
     History& history = histories_[object];
-    history.gap = now - std::exchange(history.last, now);
-    history.decayed =
-        history.decayed * rough_exp2(-static_cast<float>(history.gap) / (half_lives * room_)) + 1;
+    const auto gap = static_cast<float>(now - std::exchange(history.last, now));
+    history.lately = static_cast<uint8_t>(std::min(8 * rough_log2(gap + room_ / 16), 255.0F));
+    history.decayed = history.decayed * rough_exp2(-gap / (half_lives * room_)) + 1;
     history.count += history.count < UINT16_MAX;
-    note_novelty(0);
   }
 
   /// Each is scaled to vary by about 1.
@@ -57,7 +60,7 @@ class RequestHistories {
     const auto count = static_cast<float>(history.count);
     const float lifetime = (history.last - history.first + room_ / 4) / (history.last + room_ / 4);
     const Lanes decayed = rough_log2(history.decayed);
-    const Lanes logs = rough_log2(Lanes{count, history.gap + room_ / 16, lifetime, now + room_});
+    const Lanes logs = rough_log2(Lanes{count, lifetime, now + room_, 1});
     const float again = history.count > 1 ? 1 : 0;
     const float few = 2 / count;
     const float size =
@@ -73,12 +76,12 @@ class RequestHistories {
             again,
             few * (logs[0] - decayed[2]),
             again * (few - 0.6F),
-            again * 0.25F * (logs[1] - log_room_ - 2),
-            again * 0.3F * logs[2],
-            0.3F * (logs[3] - log_room_ - 5),
+            again * 0.25F * (history.lately / 8.0F - log_room_ - 2),
+            again * 0.5F * logs[1],
+            0.3F * (logs[2] - log_room_ - 5),
             again * size,
             (1 - again) * size,
-            (1 - again) * 0.02F * history.novelty};
+            (1 - again) * 0.02F * (history.lately - 128)};
   }
 
  private:
@@ -87,22 +90,15 @@ class RequestHistories {
     Lanes decayed{};
     uint32_t first = 0;
     uint32_t last = 0;
-    /// Between its last two requests.
-    uint32_t gap = 0;
+    uint32_t tag = 0;
     uint16_t count = 0;
     /// In quarters of an octave.
     uint8_t log_size = 0;
-    /// How many more of the requests just before its first were new than usual, in percent. That
-    /// marks a scan.
-    int8_t novelty = 0;
+    /// After one request, the novelty around it in percent, plus 128. After more, the gap between
+    /// the last two, in eighths of an octave.
+    uint8_t lately = 0;
   };
   static_assert(sizeof(History) == 32);
-
-  // The small term keeps a long run of repeats from fading these into slow denormal numbers.
-  void note_novelty(float is_new) {
-    new_lately_ += 0.1F * (is_new + 1e-9F - new_lately_);
-    new_usually_ += 0.002F * (is_new + 1e-9F - new_usually_);
-  }
 
   FlatArray<History> histories_;
   double capacity_;
@@ -111,8 +107,6 @@ class RequestHistories {
   double mean_log_size_ = 0;
   float room_ = 1;
   float log_room_ = 0;
-  float new_lately_ = 0;
-  float new_usually_ = 0;
 };
 
 }  // namespace tellascope::sim

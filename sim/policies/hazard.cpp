@@ -1,9 +1,12 @@
+#include <deque>
+
 #include "common/math/portable_math.h"
 #include "common/math/random.h"
 #include "sim/parts/effort_gauge.h"
 #include "sim/parts/level_ranking.h"
-#include "sim/parts/recency_log.h"
+#include "sim/parts/novelty_gauge.h"
 #include "sim/parts/request_histories.h"
+#include "sim/parts/thinning_log.h"
 #include "sim/policy.h"
 
 namespace tellascope::sim {
@@ -16,15 +19,13 @@ class Hazard {
  public:
   explicit Hazard(const Setup& setup)
       : histories_(setup.objects(), setup.capacity),
-        remembered_(setup.objects()),
-        ranking_(setup.objects()),
         capacity_(setup.capacity),
         ghosts_(setup.parameter("ghosts")),
         random_(setup.parameter("seed")) {}
 
   void hit(const Access& access) {
     record(access);
-    ranking_.make_due(access.object);
+    if (bothers(0.1F)) ranking_.make_due(histories_.tag(access.object));
   }
 
   bool admit(const Access& access, uint64_t free_bytes) {
@@ -32,19 +33,22 @@ class Hazard {
     incoming_ = rank(access.object);
     if (access.size <= free_bytes) return true;
     // Stale ranks do harm mostly when objects come and go.
-    if (is_promising() || random_.chance(std::max(gauge_.effort(), 0.125F))) review_some();
+    if (bothers(is_promising() ? 0.15F + 6 * gauge_.effort() : 0.04F)) review_some();
     if (!is_promising()) return false;
-    return incoming_.level > ranking_.level_of(victim()) && outweighs(access.size - free_bytes);
+    return outranks(ranking_.level_of(victim())) && outweighs(access.size - free_bytes);
   }
 
-  void insert(const Access& access) { ranking_.add(access, incoming_); }
-  Item evict(const Access& /*incoming*/) { return ranking_.remove(victim()); }
-
-  void prefetch(ObjectId object) const {
-    histories_.prefetch(object);
-    remembered_.prefetch(object);
-    ranking_.prefetch(object);
+  void insert(const Access& access) {
+    histories_.tag(access.object) = ranking_.add(access, incoming_);
   }
+
+  Item evict(const Access& /*incoming*/) {
+    const Item item = ranking_.remove(victim());
+    histories_.tag(item.object) = LevelRanking::no_slot;
+    return item;
+  }
+
+  void prefetch(ObjectId object) const { histories_.prefetch(object); }
 
  private:
   static constexpr float levels_per_octave = 16;
@@ -58,21 +62,31 @@ class Hazard {
     return rough_exp2(level / levels_per_octave + log_least_worth);
   }
   uint32_t age_of(ObjectId object) const { return now_ - histories_.last_request(object); }
-  bool is_promising() const { return incoming_.level > ranking_.lowest_level(); }
+  /// True with the chance that the effort gives, or `least`.
+  bool bothers(float least) { return random_.chance(std::max(gauge_.effort(), least)); }
+  // In a loop all are about equal, and a swap loses the time that the victim has waited.
+  bool outranks(int level) const { return incoming_.level > level + 2.5F * order_; }
+  bool is_promising() const { return outranks(ranking_.lowest_level()); }
 
   void record(Item item) {
     model_.advance(++now_);
-    const bool known = remembered_.contains(item.object);
+    if (now_ % 1024 == 0) {
+      order_ = novelty_.order();
+      model_.adapt(order_, std::max(order_, gauge_.unrest()));
+    }
+    const bool known = histories_.knows(item.object);
     gauge_.note(now_, known ? age_of(item.object) : 0);
-    if (random_.chance(gauge_.effort())) learn_from(item.object);
+    if (now_ > 1 && bothers(0)) learn_from(item.object);
     if (known) {
       histories_.extend(item.object, now_);
     } else {
-      histories_.begin(item, now_);
+      histories_.begin(item, now_, novelty_.excess());
       fit_bands_to_room();
+      forget_some();
+      remembered_.push_back({item.object, now_});
     }
-    remembered_.push(item.object);
-    forget_some();
+    novelty_.note(!known);
+    log_.add(item.object, random_);
   }
 
   // Ages far below the cache's room need not be told apart: keeping an object so long is cheap.
@@ -83,41 +97,44 @@ class Hazard {
   }
 
   // Sets this request against a few objects that are still waiting. They are drawn evenly in the
-  // logarithm of their depth, so that young ages get their share.
+  // logarithm of their age, so that young ages get their share.
   void learn_from(ObjectId requested) {
-    constexpr int samples = 3;
-    const auto places = static_cast<double>(remembered_.places());
-    if (places == 0) return;
-    const double near = std::min(2.0 * histories_.room(), places);
-    const double span = portable::log(1 + places / near);
-    const auto learn = [&](ObjectId object, size_t depth, bool is_request) {
-      const double spacing = (depth + 0.5 + near) * span / samples;
-      model_.learn(histories_.features(object, now_), age_of(object), spacing, is_request);
+    constexpr int samples = 4;
+    const double oldest = now_ - 1;
+    const double near = std::min(2.0 * histories_.room(), oldest);
+    const double span = portable::log(1 + oldest / near);
+    const auto learn = [&](ObjectId object, bool is_request) {
+      const uint32_t age = age_of(object);
+      const double spacing = (age - 0.5 + near) * span / samples;
+      model_.learn(histories_.features(object, now_), age, spacing, is_request);
     };
-    // The samples lie far apart in memory, so each stage fetches all that the next will read.
-    std::array<size_t, samples> depths{};
-    for (size_t& depth : depths) {
-      depth = std::clamp(near * (portable::exp(span * random_.uniform()) - 1), 0.0, places - 1);
-      remembered_.prefetch_depth(depth);
+    std::array<ThinningLog::Entry, samples> drawn;
+    for (ThinningLog::Entry& entry : drawn) {
+      const double age = near * (portable::exp(span * random_.uniform()) - 1);
+      entry = log_.at_age(std::clamp(age, 0.0, oldest - 1));
+      histories_.prefetch(entry.object);
     }
-    for (const size_t depth : depths) {
-      const ObjectId object = remembered_.at_depth(depth);
-      if (object != RecencyLog::hole) histories_.prefetch(object);
-    }
-    if (remembered_.contains(requested)) learn(requested, remembered_.depth_of(requested), true);
-    for (const size_t depth : depths) {
-      const ObjectId object = remembered_.at_depth(depth);
-      if (object != RecencyLog::hole) learn(object, depth, false);
+    if (histories_.knows(requested)) learn(requested, true);
+    for (const auto& [object, time] : drawn) {
+      if (histories_.knows(object) && histories_.last_request(object) == time) learn(object, false);
     }
   }
 
-  // The oldest go first, but a few that were requested often for their age get another round.
+  // An object gets another round if it was requested in its last, as do a few that were requested
+  // often for their age.
   void forget_some() {
     const double limit = ghosts_ * std::max<size_t>(ranking_.size(), 64);
-    for (int spared = 0; remembered_.objects() > ranking_.size() + limit;) {
-      const ObjectId object = remembered_.pop();
+    for (int spared = 0; remembered_.size() >= ranking_.size() + limit;) {
+      const auto [object, since] = remembered_.front();
+      remembered_.pop_front();
+      histories_.prefetch(remembered_[std::min<size_t>(8, remembered_.size() - 1)].object);
       const bool popular = 6 * limit * (histories_.requests(object) - 1) > age_of(object);
-      if (ranking_.contains(object) || (popular && ++spared <= 8)) remembered_.push(object);
+      const bool cached = histories_.tag(object) != LevelRanking::no_slot;
+      if (cached || histories_.last_request(object) > since || (popular && ++spared <= 8)) {
+        remembered_.push_back({object, now_});
+      } else {
+        histories_.forget(object);
+      }
     }
   }
 
@@ -129,7 +146,9 @@ class Hazard {
     float waiting = 1;
     float hits = 0;
     float time = 0;
-    float worth = benefit_of_doubt(forecast, age);
+    // An object is not reviewed early in the first band, so there it is worth the band's mean.
+    float worth = forecast.chance[forecast.band] / forecast.time[forecast.band] *
+                  rough_exp2(forecast.band == 0 ? 0 : 0.7F * forecast.head_start);
     float best_surplus = 0;
     int last_safe_band = 0;
     for (int band = forecast.band; band < horizon; ++band) {
@@ -141,6 +160,7 @@ class Hazard {
       last_safe_band = surplus > best_surplus ? band : last_safe_band;
       best_surplus = std::max(best_surplus, surplus);
     }
+    worth = with_benefit_of_doubt(worth, forecast, age);
     // Until that band its worth stays well above the victims', so its exact rank does not matter.
     const float safe_for = std::min(1.4F * model_.start_of(last_safe_band) - age,
                                     (4 - 2 * gauge_.effort()) * (age + histories_.room()));
@@ -152,11 +172,14 @@ class Hazard {
 
   // A loop longer than the stream so far looks like a scan, and is only caught by holding on. So a
   // kind of object that has seldom returned is given some chance to do so before the time doubles.
-  float benefit_of_doubt(const HazardModel::Forecast& forecast, uint32_t age) const {
+  float with_benefit_of_doubt(float worth, const HazardModel::Forecast& forecast,
+                              uint32_t age) const {
+    const float most =
+        0.55F * order_ / ((1 + now_ / (50 * histories_.room())) * (2.0F * now_ - age));
+    if (most <= worth) return worth;
     float unseen = 1;
     for (int band = model_.band_of(now_); band-- > 0;) unseen *= 1 - forecast.chance[band];
-    const float chance = 0.4F * unseen * unseen / (1 + now_ / (50 * histories_.room()));
-    return chance / (2.0F * now_ - age);
+    return std::max(worth, most * unseen * unseen);
   }
 
   void review(LevelRanking::Slot slot) {
@@ -177,9 +200,10 @@ class Hazard {
 
   // The lowest object whose rank is fresh for its age.
   LevelRanking::Slot victim() {
+    const float fresh = 0.5F - 0.375F * gauge_.effort();
     while (true) {
       const LevelRanking::Slot slot = ranking_.lowest();
-      if (now_ - ranking_.ranked_at(slot) <= age_of(ranking_.object_in(slot)) / 8) return slot;
+      if (now_ - ranking_.ranked_at(slot) <= fresh * age_of(ranking_.object_in(slot))) return slot;
       const int level = ranking_.level_of(slot);
       review(slot);
       if (ranking_.level_of(slot) <= level) return slot;
@@ -196,17 +220,21 @@ class Hazard {
   }
 
   RequestHistories histories_;
-  /// The cached objects and the ghosts. Only these have a history.
-  RecencyLog remembered_;
+  /// The cached objects and the ghosts, each with the start of its round. Only these have a
+  /// history, whose tag is the object's slot in the ranking.
+  std::deque<ThinningLog::Entry> remembered_;
+  ThinningLog log_;
   LevelRanking ranking_;
   HazardModel model_{RequestHistories::prior};
   /// With less effort it learns from a sample of the requests, and reviews ranks less often.
   EffortGauge gauge_;
+  NoveltyGauge novelty_;
   uint64_t capacity_;
   double ghosts_;
   Random random_;
   uint32_t now_ = 0;
   size_t sweeps_ = 0;
+  float order_ = 1;
   float safe_worth_ = 1;
   LevelRanking::Rank incoming_;
 };
@@ -215,7 +243,7 @@ const bool hazard_added = add_policy<Hazard>(
     {"hazard",
      "Learns how the chance of an object's next request depends on its history and its age; admits "
      "and evicts by expected hits for the time held. O(1). Suits an unknown workload.",
-     {{"ghosts", 64, 1, 1e6, "objects remembered but not cached, for each one cached"},
+     {{"ghosts", 128, 1, 1e6, "objects remembered but not cached, for each one cached"},
       {"seed", 1, 0, 1e9, "the seed of its sampling"}}});
 
 }  // namespace

@@ -1,10 +1,10 @@
-#include <deque>
 #include <set>
 
 #include "sim/parts/effort_gauge.h"
 #include "sim/parts/hazard_model.h"
 #include "sim/parts/level_ranking.h"
-#include "sim/parts/recency_log.h"
+#include "sim/parts/novelty_gauge.h"
+#include "sim/parts/thinning_log.h"
 #include "sim/simulate.h"
 #include "tests/support/process.h"
 #include "tests/support/traces.h"
@@ -35,36 +35,40 @@ TEST_CASE("the rough logarithm and power keep their stated errors") {
   }
 }
 
-TEST_CASE("a recency log agrees with a plain list") {
+TEST_CASE("a thinning log gives a request of about any age, and favours no place in a cycle") {
+  constexpr uint32_t requests = 300'000;
+  constexpr uint32_t cycle = 4;
   Random random(3);
-  sim::RecencyLog log(100);
-  std::deque<ObjectId> newest_first;
-  for (int step = 0; step < 3000; ++step) {
-    const auto object = static_cast<ObjectId>(random.below(100));
-    REQUIRE(log.contains(object) == (std::erase(newest_first, object) > 0));
-    log.push(object);
-    newest_first.push_front(object);
-    if (random.chance(0.2)) {
-      REQUIRE(log.pop() == newest_first.back());
-      newest_first.pop_back();
-    }
-    std::deque<ObjectId> found;
-    for (size_t depth = 0; depth < log.places(); ++depth) {
-      const ObjectId each = log.at_depth(depth);
-      if (each != log.hole && log.depth_of(each) == depth) found.push_back(each);
-    }
-    REQUIRE(found == newest_first);
-    REQUIRE(log.places() <= 2 * log.objects() + 66);
+  sim::ThinningLog log;
+  for (uint32_t time = 1; time <= requests; ++time) log.add(time % cycle, random);
+  std::array<int, cycle> drawn{};
+  for (uint32_t age = 0; age < requests; age += 101) {
+    const auto [object, time] = log.at_age(age);
+    REQUIRE(object == time % cycle);
+    REQUIRE(std::abs(1.0 * requests - age - time) <= 2.0 * age / (log.level_size - 2));
+    ++drawn.at(object);
   }
+  for (const int count : drawn) CHECK(count == Approx(requests / 101.0 / cycle).epsilon(0.1));
+}
+
+TEST_CASE("a novelty gauge finds order in scans, and none in independent requests") {
+  Random random(9);
+  sim::NoveltyGauge gauge;
+  for (int i = 0; i < 300'000; ++i) gauge.note(random.chance(0.3));
+  CHECK(gauge.order() < 0.1);
+  for (int i = 0; i < 50'000; ++i) gauge.note(i / 100 % 2 == 1);
+  CHECK(gauge.order() == 1);
+  CHECK(gauge.excess() == Approx(0.5).margin(0.05));
 }
 
 TEST_CASE("a level ranking gives the lowest level first, and reviews only what is due") {
   Random random(4);
-  sim::LevelRanking ranking(500);
+  sim::LevelRanking ranking;
+  std::vector<sim::LevelRanking::Slot> slots;
   std::set<std::pair<int, ObjectId>> expected;
   for (ObjectId object = 0; object < 500; ++object) {
     const auto level = static_cast<int>(random.below(ranking.levels));
-    ranking.add({object, 2}, {.level = level, .good_until = object});
+    slots.push_back(ranking.add({object, 2}, {.level = level, .good_until = object}));
     expected.insert({level, object});
   }
   uint64_t bytes = 0;
@@ -76,7 +80,7 @@ TEST_CASE("a level ranking gives the lowest level first, and reviews only what i
   CHECK(bytes == 201);
   CHECK(highest == std::next(expected.begin(), 100)->first);
 
-  ranking.make_due(400);
+  ranking.make_due(slots[400]);
   std::set<ObjectId> reviewed;
   for (int step = 0; step < 40; ++step) {
     ranking.sweep(
@@ -99,9 +103,9 @@ TEST_CASE("effort falls in a long steady stream, and returns when the stream cha
     return gauge.effort();
   };
   CHECK(effort_at(300'000, 5) == 1);
-  CHECK(effort_at(3'000'000, 5) == 1 / 64.0F);
-  CHECK(effort_at(3'005'000, 900) == 1);
-  CHECK(effort_at(3'100'000, 900) == 1 / 64.0F);
+  CHECK(effort_at(4'000'000, 5) == 1 / 128.0F);
+  CHECK(effort_at(4'005'000, 900) == 1);
+  CHECK(effort_at(4'100'000, 900) == 1 / 128.0F);
 }
 
 TEST_CASE("the hazard model learns the rates of two kinds of Poisson object") {
