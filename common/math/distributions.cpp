@@ -27,19 +27,24 @@ std::vector<double> MandelbrotZipf::probabilities(size_t objects) const {
   return shares;
 }
 
-double MandelbrotZipf::expected_distinct(double objects, double requests) const {
+double MandelbrotZipf::sum_over_ranks(double objects, double requests,
+                                      const std::function<double(double)>& term) const {
   // Ranks within 1% of each other are taken together.
-  const auto sum_over_ranks = [&](const auto& term) {
+  const auto sum_by_weight = [&](const auto& of_weight) {
     double sum = 0;
     for (double first = 1; first <= objects;) {
       const double count = std::min(std::floor(first / 100) + 1, objects - first + 1);
-      sum += count * term(weight(first + (count - 1) / 2));
+      sum += count * of_weight(weight(first + (count - 1) / 2));
       first += count;
     }
     return sum;
   };
-  const double scale = requests / sum_over_ranks([](double share) { return share; });
-  return sum_over_ranks([&](double share) { return 1 - portable::exp(-scale * share); });
+  const double scale = requests / sum_by_weight([](double share) { return share; });
+  return sum_by_weight([&](double share) { return term(scale * share); });
+}
+
+double MandelbrotZipf::expected_distinct(double objects, double requests) const {
+  return sum_over_ranks(objects, requests, [](double mean) { return 1 - portable::exp(-mean); });
 }
 
 size_t MandelbrotZipf::objects_for_distinct(double distinct, double requests, size_t most) const {

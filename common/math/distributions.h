@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -19,6 +20,9 @@ struct MandelbrotZipf {
   double weight(double rank) const;
   /// The probabilities of ranks 1 to `objects`.
   std::vector<double> probabilities(size_t objects) const;
+  /// Adds up `term` of each rank's expected number of requests.
+  double sum_over_ranks(double objects, double requests,
+                        const std::function<double(double)>& term) const;
   /// How many different objects `requests` requests are expected to ask for.
   double expected_distinct(double objects, double requests) const;
   /// The reverse, up to `most` objects.

@@ -131,7 +131,7 @@ TEST_CASE("the fitted video has Table I's distinct share, and the paper's hit ra
       results({"roi", "--workload", "video-fit", "--shared", GENERATE("0.1", "0.6"), "--scale",
                "0.1", "--policy", "lru", "--size", "800MB", "--server-size", "1.25GB"})
           .at(0);
-  CHECK(row["objects"] == Approx(77'000).epsilon(0.12));
+  CHECK(row["objects"] == Approx(77'000).epsilon(0.02));
   CHECK(1 - row["storage_rate"] == Approx(0.32 / 1.44).epsilon(0.12));
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "common/math/portable_math.h"
 #include "common/parallel.h"
 #include "tracegen/synthesis/generate.h"
 
@@ -156,7 +157,7 @@ ClientWorkload video(size_t clients, double scale, uint64_t seed) {
 ClientWorkload fitted_video(size_t clients, double scale, uint64_t seed, double shared) {
   // For each quarter of sharing from 0 to 1, the skew at which 50 clients under plain LRU have the
   // paper's hit rate of 22% with 8 GB each. They were found by simulation at a scale of 0.25.
-  constexpr std::array skews{0.65, 0.806, 0.9, 0.938, 0.955};
+  constexpr std::array skews{0.66, 0.771, 0.87, 0.922, 0.951};
   const size_t below = std::min<size_t>(4 * shared, 3);
   Workload month = video_month(scale, seed);
   month.popularity = {
@@ -165,17 +166,23 @@ ClientWorkload fitted_video(size_t clients, double scale, uint64_t seed, double 
   month.as_skew = 0.5;
   month.shared = shared;
   const auto activity = MandelbrotZipf{month.as_skew, 0}.probabilities(clients);
-  // This takes each video to be everyone's or one client's, and so runs up to a tenth low.
-  const auto distinct = [&](double objects) {
-    double sum = shared * month.popularity.expected_distinct(objects, month.requests);
-    for (const double share : activity)
-      sum += (1 - shared) * month.popularity.expected_distinct(objects, share * month.requests);
-    return sum;
+  // At each rank a client watches either the common video or one of its own.
+  const auto videos_at_rank = [&](double requests) {
+    double own = 0;
+    double common_unseen = 1;
+    for (const double share : activity) {
+      const double watched = 1 - portable::exp(-share * requests);
+      own += (1 - shared) * watched;
+      common_unseen *= 1 - shared * watched;
+    }
+    return own + 1 - common_unseen;
   };
   month.objects = 1;
   for (uint64_t step = std::bit_ceil(16 * month.requests); 200 * step > month.objects && step > 0;
        step /= 2) {
-    if (distinct(month.objects + step) < 0.77 / 1.8 * month.requests) month.objects += step;
+    const double videos =
+        month.popularity.sum_over_ranks(month.objects + step, month.requests, videos_at_rank);
+    if (videos < 0.77 / 1.8 * month.requests) month.objects += step;
   }
   return viewers_of(month);
 }
