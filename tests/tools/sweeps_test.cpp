@@ -103,6 +103,29 @@ TEST_CASE("an experiment file is run for each seed, on its stand-in or on a stud
   CHECK(results(command).at(0)["mean"] == 2);
 }
 
+TEST_CASE("seeds that run at once give the rows that they give in turn") {
+  const Scratch scratch;
+  const auto rows_with = [&](const std::string& answer) {
+    const std::string text = "at-once = " + answer + "\n" + small_experiment + R"(
+[run seeded]
+command = sim {study} --stream {as} --size 3
+
+[claim]
+text = Each seed has hits of its own
+paper = some
+value = SELECT hits FROM seeded
+holds = value > 0
+)";
+    return results({"reproduce", scratch.write("small.experiment", text), "-o",
+                    scratch / "out.html", "--seeds", "9"})
+        .at(2);
+  };
+  const JsonRow in_turn = rows_with("no");
+  const JsonRow at_once = rows_with("yes");
+  CHECK(in_turn["low"] < in_turn["high"]);
+  for (const char* key : {"seeds", "mean", "low", "high"}) CHECK(at_once[key] == in_turn[key]);
+}
+
 TEST_CASE("a faulty experiment is named by line, and the built-in ones can be copied and read") {
   const Scratch scratch;
   for (const auto& [text, cause] :
@@ -111,6 +134,7 @@ TEST_CASE("a faulty experiment is named by line, and the built-in ones can be co
         {"title = x\n[run a]\ncommand = ingest a b\n", "line 2: an experiment may run only"},
         {"title = x\n[run a]\ncommand = sim {what}\n", "{what} has no value"},
         {"title = x\nseeds = few\n", "'seeds' is a whole number"},
+        {"title = x\nat-once = perhaps\n", "'at-once' is yes or no"},
         {"title = x\nset = scale\n", "NAME TEXT"},
         {"title = x\n[claim]\ntext = t\npaper = p\nvalue = SELECT 1\nholds = 1\nacross = q\n",
          "line 2: 'value' gives no column 'q'"}}) {

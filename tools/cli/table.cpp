@@ -9,7 +9,7 @@
 namespace tellascope::cli {
 namespace {
 
-CapturedResults* innermost_capture = nullptr;
+thread_local CapturedResults* innermost_capture = nullptr;
 
 std::vector<std::string_view> keys_of(const Table& table, bool with_details) {
   std::vector<std::string_view> keys;

@@ -1,6 +1,7 @@
 #include "common/console.h"
 #include "common/math/statistics.h"
 #include "common/output_file.h"
+#include "common/parallel.h"
 #include "tools/program/report/assets.h"
 #include "tools/program/report/page.h"
 #include "tools/program/reproduce/claim_rows.h"
@@ -98,15 +99,23 @@ class ReproduceCommand final : public Command {
   // By block, then by seed.
   std::vector<std::vector<Table>> answers_of(const reproduce::Experiment& experiment) const {
     const uint64_t seeds = seeds_.value_or(quick_ ? 1 : experiment.header.seeds(3));
+    note("running {}, with seeds 1 to {}", experiment.name, seeds);
+    std::vector by_seed(seeds, std::vector<std::optional<Table>>(experiment.blocks.size()));
+    // A study's streams may fill the memory, so only stand-ins are run side by side.
+    const bool at_once = experiment.seeds_at_once() && study_.empty();
+    parallel_for(seeds, at_once ? core_count() : 1, [&](size_t at) {
+      reproduce::Trial trial(experiment, at + 1, study_);
+      for (size_t i = 0; const Block& block : experiment.blocks) {
+        if (block.name.empty())
+          by_seed[at][i] = trial.query(block, block[block.kind == "figure" ? "data" : "value"]);
+        ++i;
+      }
+    });
     std::vector<std::vector<Table>> answers(experiment.blocks.size());
-    for (uint64_t seed = 1; seed <= seeds; ++seed) {
-      note("{}: seed {} of {}", experiment.name, seed, seeds);
-      reproduce::Trial trial(experiment, seed, study_);
-      for (size_t i = 0; i < answers.size(); ++i) {
-        const Block& block = experiment.blocks[i];
-        if (!block.name.empty()) continue;
-        if (auto rows = trial.query(block, block[block.kind == "figure" ? "data" : "value"]))
-          answers[i].push_back(std::move(*rows));
+    for (auto& tables : by_seed) {
+      for (size_t i = 0; std::optional<Table> & table : tables) {
+        if (table) answers[i].push_back(std::move(*table));
+        ++i;
       }
     }
     return answers;

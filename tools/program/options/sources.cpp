@@ -1,5 +1,6 @@
 #include "tools/program/options/sources.h"
 
+#include <atomic>
 #include <filesystem>
 #include <map>
 
@@ -34,13 +35,13 @@ void declare_transforms(Arguments& arguments, tracegen::Transforms& transforms) 
 }
 
 void note_synthetic() {
-  static bool said = false;
-  if (!std::exchange(said, true)) note("these results are from synthetic data");
+  static std::atomic<bool> said = false;
+  if (!said.exchange(true)) note("these results are from synthetic data");
 }
 
 void note_inferred(const db::StreamInfo& stream) {
-  static bool said = false;
-  if (stream.origin != db::Origin::inferred || std::exchange(said, true)) return;
+  static std::atomic<bool> said = false;
+  if (stream.origin != db::Origin::inferred || said.exchange(true)) return;
   note(
       "these streams are inferred from sightings, which overstates what a cache saves: see "
       "tellascope estimate");

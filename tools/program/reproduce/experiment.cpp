@@ -13,7 +13,7 @@ constexpr std::string_view experiment_suffix = ".experiment";
 
 // The keys of each kind of block. Those before the bar are required.
 const std::map<std::string, std::string_view> keys_by_kind{
-    {"", "title | about stand-in vary seeds set quick"},
+    {"", "title | about stand-in vary seeds at-once set quick"},
     {"run", "command | for make seeds"},
     {"view", "data |"},
     {"claim", "text paper value holds | unit across by-construction"},
@@ -27,6 +27,9 @@ void check_required_keys(const Block& block) {
   }
   if (block.seeds(1) < 1 || block.seeds(1) > 1000)
     throw Error("{}: 'seeds' is a whole number from 1 to 1000", block.origin);
+  if (const std::string answer = to_lower(block["at-once"]);
+      !answer.empty() && answer != "yes" && answer != "no")
+    throw Error("{}: 'at-once' is yes or no", block.origin);
 }
 
 Block begin_block(std::string_view line, const std::string& origin) {
@@ -93,6 +96,8 @@ std::string Block::operator[](const std::string& key) const {
   const auto found = all(key);
   return found.empty() ? "" : found.back();
 }
+
+bool Experiment::seeds_at_once() const { return to_lower(header["at-once"]) == "yes"; }
 
 std::vector<std::string> Block::all(const std::string& key) const {
   std::vector<std::string> found;

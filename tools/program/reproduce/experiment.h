@@ -38,6 +38,9 @@ struct Experiment {
   /// The keys before the first block.
   Block header;
   std::vector<Block> blocks;
+
+  /// Whether its seeds may run on several cores. Files that name paths of their own would collide.
+  bool seeds_at_once() const;
 };
 
 /// The names of the experiments that are compiled in.
