@@ -19,16 +19,18 @@ class EffortGauge {
 
   /// Takes each request's time, and the time since its object's last, or 0 for a new object.
   void note(uint32_t now, uint32_t gap) {
-    ++lately_[std::bit_width(gap)];
+    ++counts_[std::bit_width(gap)];
     if (now % window != 0) return;
+    const float windows = static_cast<float>(now) / window;
     float change = 0;
-    for (size_t octave = 0; octave < usually_.size(); ++octave) {
-      const float difference = static_cast<float>(lately_[octave]) / window - usually_[octave];
-      change += std::abs(difference);
+    for (size_t octave = 0; octave < counts_.size(); ++octave) {
       // The small term keeps an octave that is no longer seen from fading into denormal numbers.
-      usually_[octave] += difference / 8 + 1e-9F;
+      const float share = static_cast<float>(counts_[octave]) / window + 1e-9F;
+      lately_[octave] += (share - lately_[octave]) / std::min(windows, 4.0F);
+      usually_[octave] += (share - usually_[octave]) / std::min(windows, 64.0F);
+      change += 1.5F * std::abs(lately_[octave] - usually_[octave]);
     }
-    lately_ = {};
+    counts_ = {};
     const float youth = 300'000.0F / now;
     unrest_ = std::min(change * change, 1.0F);
     effort_ = std::clamp(std::max(youth * youth, unrest_), 1 / 128.0F, 1.0F);
@@ -37,7 +39,10 @@ class EffortGauge {
  private:
   static constexpr uint32_t window = 2048;
 
-  std::array<uint32_t, 33> lately_{};
+  std::array<uint32_t, 33> counts_{};
+  /// Each octave's share. The first smooths out bursts. The second lags far behind, so that a
+  /// change shows for as long as it takes to unlearn.
+  std::array<float, 33> lately_{};
   std::array<float, 33> usually_{};
   float effort_ = 1;
   float unrest_ = 1;

@@ -1,5 +1,6 @@
 #include <set>
 
+#include "common/math/distributions.h"
 #include "sim/parts/effort_gauge.h"
 #include "sim/parts/hazard_model.h"
 #include "sim/parts/level_ranking.h"
@@ -105,7 +106,8 @@ TEST_CASE("effort falls in a long steady stream, and returns when the stream cha
   CHECK(effort_at(300'000, 5) == 1);
   CHECK(effort_at(4'000'000, 5) == 1 / 128.0F);
   CHECK(effort_at(4'005'000, 900) == 1);
-  CHECK(effort_at(4'100'000, 900) == 1 / 128.0F);
+  CHECK(effort_at(4'100'000, 900) == 1);
+  CHECK(effort_at(4'600'000, 900) == 1 / 128.0F);
 }
 
 TEST_CASE("the hazard model learns the rates of two kinds of Poisson object") {
@@ -152,6 +154,17 @@ TEST_CASE("hazard gives up a long-learned loop when only recency counts") {
   });
   CHECK(byte_hit_rate_from(410'000, "hazard", trace, 100) >
         0.97 * byte_hit_rate_from(410'000, "lru", trace, 100));
+}
+
+TEST_CASE("hazard learns to count when a long stream of pure recency gives way to favourites") {
+  Random random(9);
+  const WeightedChoice popularity(MandelbrotZipf{0.8, 0}.probabilities(100'000));
+  const Trace trace = unit_trace(2'200'000, [&](uint64_t i) {
+    return i < 2'000'000 ? 100'000 + i / 10 + random.below(1 + random.below(1000))
+                         : popularity.draw(random);
+  });
+  CHECK(byte_hit_rate_from(2'100'000, "hazard", trace, 300) >
+        byte_hit_rate_from(2'100'000, "qdlp", trace, 300));
 }
 
 TEST_CASE("hazard remembers no more ghosts than it is allowed") {
