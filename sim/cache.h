@@ -116,7 +116,9 @@ Outcome metered_request(CacheType& cache, const Access& access) {
 }
 
 /// Implements replay() for a final class, whose request() can then be inlined.
-template <typename Self>
+/// Where a request takes long, fetches for several are best made together: each may wait for the
+/// page tables, and they then wait at once.
+template <typename Self, size_t FetchesAtOnce = 1>
 class ReplayingCache : public Cache {
  public:
   [[gnu::flatten]] Tally replay(const Stretch& stretch) final {
@@ -128,9 +130,11 @@ class ReplayingCache : public Cache {
     const std::span ranges(trace.ranges);
     Tally tally;
     for (size_t i = stretch.begin; i < stretch.end; ++i) {
-      const ObjectId later = requests[std::min(i + lookahead, requests.size() - 1)];
-      fetch_ahead(&sizes[later]);
-      self.prefetch(later);
+      for (size_t ahead = 0; i % FetchesAtOnce == 0 && ahead < FetchesAtOnce; ++ahead) {
+        const ObjectId later = requests[std::min(i + lookahead + ahead, requests.size() - 1)];
+        fetch_ahead(&sizes[later]);
+        self.prefetch(later);
+      }
       const uint64_t size = sizes[requests[i]];
       const Access access{{requests[i], size},
                           ranges.empty() ? ByteRange{0, size} : ranges[i],

@@ -23,10 +23,14 @@ concept Policy =
       { policy.evict(access) } -> std::same_as<Item>;
     };
 
+/// A slow policy may set this for itself: see ReplayingCache.
+template <typename P>
+constexpr size_t fetches_at_once = 1;
+
 /// Does the rest: on a miss it evicts until the object fits, then stores all of it, however little
 /// was asked for. An object larger than the cache passes by and evicts nothing.
 template <Policy P>
-class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>> {
+class WholeObjectCache final : public ReplayingCache<WholeObjectCache<P>, fetches_at_once<P>> {
  public:
   explicit WholeObjectCache(const Setup& setup)
       : policy_(setup), held_(setup.objects()), capacity_(setup.capacity), free_(setup.capacity) {}

@@ -30,10 +30,10 @@ class Hazard {
 
   bool admit(const Access& access, uint64_t free_bytes) {
     record(access);
-    incoming_ = rank(access.object);
+    incoming_ = rank_incoming(access.object, access.size <= free_bytes);
     if (access.size <= free_bytes) return true;
     // Stale ranks do harm mostly when objects come and go.
-    if (bothers(is_promising() ? 0.15F + 6 * gauge_.effort() : 0.04F)) review_some();
+    if (bothers(is_promising() ? 0.08F + 6 * gauge_.effort() : 0.02F)) review_some();
     if (!is_promising()) return false;
     return outranks(ranking_.level_of(victim())) && outweighs(access.size - free_bytes);
   }
@@ -138,6 +138,17 @@ class Hazard {
     }
   }
 
+  // New objects are much alike. In a steady stream where none has lately come near the victims, a
+  // sample of them shows when that changes, and the rest need no rank.
+  LevelRanking::Rank rank_incoming(ObjectId object, bool fits) {
+    if (fits || histories_.requests(object) > 1) return rank(object);
+    if (gauge_.effort() < 0.1F && newcomers_level_ < ranking_.lowest_level() && !bothers(0.03F))
+      return {};
+    const LevelRanking::Rank ranked = rank(object);
+    newcomers_level_ = std::max<float>(newcomers_level_ - 0.02F, ranked.level);
+    return ranked;
+  }
+
   LevelRanking::Rank rank(ObjectId object) const {
     const uint32_t age = age_of(object);
     const int horizon = std::min(model_.band_of(now_) + 2, HazardModel::bands);
@@ -236,8 +247,17 @@ class Hazard {
   size_t sweeps_ = 0;
   float order_ = 1;
   float safe_worth_ = 1;
+  /// The highest level that a new object has lately had.
+  float newcomers_level_ = 0;
   LevelRanking::Rank incoming_;
 };
+
+}  // namespace
+
+template <>
+constexpr size_t fetches_at_once<Hazard> = 8;
+
+namespace {
 
 const bool hazard_added = add_policy<Hazard>(
     {"hazard",

@@ -167,6 +167,18 @@ TEST_CASE("hazard learns to count when a long stream of pure recency gives way t
         byte_hit_rate_from(2'100'000, "qdlp", trace, 300));
 }
 
+TEST_CASE("at low effort hazard still stores new objects just where they pay") {
+  Random random(10);
+  const Trace recency = unit_trace(
+      1'300'000, [&](uint64_t i) { return i / 10 + random.below(1 + random.below(100)); });
+  CHECK(byte_hit_rate_from(1'100'000, "hazard", recency, 100) >
+        0.99 * byte_hit_rate_from(1'100'000, "lru", recency, 100));
+
+  const Trace favourites = unit_trace(
+      1'300'000, [&](uint64_t i) { return random.chance(0.5) ? random.below(100) : 100 + i; });
+  CHECK(byte_hit_rate_from(1'100'000, "hazard", favourites, 100) > 0.99 * 0.5);
+}
+
 TEST_CASE("hazard remembers no more ghosts than it is allowed") {
   // The favourites come round every 2,000 requests, among objects that never return. They begin
   // late, so only a ghost's return can show them.
