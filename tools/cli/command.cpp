@@ -9,7 +9,7 @@
 namespace tellascope::cli {
 namespace {
 
-std::vector<std::string> latest_arguments;
+thread_local std::vector<std::string> latest_arguments;
 
 // The parser for one run of the program, with every command declared.
 class Parser {

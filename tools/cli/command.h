@@ -128,7 +128,7 @@ bool add_command(CommandInfo info) {
 /// Runs the command that the arguments name, and returns the exit status.
 int run_program(std::string_view name, std::string_view summary, int argc, char** argv);
 
-/// The arguments of the command that was started last.
+/// The arguments of the command that this thread started last.
 const std::vector<std::string>& current_arguments();
 
 /// Runs a command from within another. Throws what it throws.
