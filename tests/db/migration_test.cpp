@@ -52,6 +52,19 @@ TEST_CASE("a study that was written with schema 4 opens whole") {
   CHECK(sql_row(study, "SELECT sum(size) FROM requests WHERE stream = 'as/64512'") == "4300000027");
 }
 
+// This fixture is the other, migrated to schema 6. It must never be remade either.
+TEST_CASE("a study that was written with schema 6 opens whole") {
+  const Scratch scratch;
+  const std::string study = scratch / "six.db";
+  must({"zstd", "-dq", source_file("tests/fixtures/schema-6.db.zst"), "-o", study});
+  CHECK(results({"sim", study, "--stream", "imported", "--size", "100%"}).at(0)["hit_bytes"] ==
+        5e9);
+  require_same(released_views(study), released_views(schema_4_study(scratch)));
+  CHECK(ingest_into(study, {source_file("tests/fixtures/format-1.tlog")})["added: hits"] == 0);
+  build(study);
+  CHECK(sql_row(study, "SELECT sum(size) FROM requests WHERE stream = 'as/64512'") == "4300000027");
+}
+
 TEST_CASE("a migration that is killed or runs out of disk leaves the old study as it was") {
   const Scratch scratch;
   const std::string study = larger_schema_4_study(scratch);
