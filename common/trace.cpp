@@ -1,6 +1,7 @@
 #include "common/trace.h"
 
 #include <bit>
+#include <thread>
 #include <utility>
 
 #include "common/error.h"
@@ -12,12 +13,27 @@ namespace {
 // Sizes below 2^31 are their own tag, which spares most lookups a second cache miss.
 constexpr uint32_t large_size_tag = 1U << 31;
 constexpr size_t lookups_at_once = 2048;
-constexpr size_t lookahead = 32;
+constexpr size_t lookahead = 64;
 
 using FourLanes = uint32_t __attribute__((vector_size(16)));
 
 uint32_t tag_of(uint64_t size) {
   return size < large_size_tag ? size : large_size_tag | mix_bits(size);
+}
+
+// The kernel takes longer to supply a large table's pages than it takes to fill them.
+template <typename T>
+FlatArray<T> zeroed_on_two_cores(size_t count) {
+  constexpr size_t worth_a_thread = 16 << 20;
+  FlatArray<T> array;
+  array.reserve(count);
+  std::jthread helper;
+  if (count * sizeof(T) >= worth_a_thread) {
+    helper =
+        std::jthread(madvise, array.data() + count / 2, count / 2 * sizeof(T), MADV_POPULATE_WRITE);
+  }
+  array.resize(count);
+  return array;
 }
 
 }  // namespace
@@ -101,7 +117,7 @@ inline ObjectId TraceBuilder::new_object(const Key& key) {
   return trace_.object_count() - 1;
 }
 
-inline ObjectId TraceBuilder::number(const Key& key, size_t home) {
+[[gnu::always_inline]] inline ObjectId TraceBuilder::number(const Key& key, size_t home) {
   const uint32_t tag = tag_of(key.size);
   if (key.id < by_id_.size()) {
     Entry& entry = by_id_[key.id];
@@ -130,13 +146,11 @@ void TraceBuilder::cover_small_ids() {
 
 // Leaves the table at most five eighths full, even if every waiting request is for a new object.
 void TraceBuilder::make_room() {
-  while (8 * (hashed_objects_ + waiting_.size()) > 5 * (size_t{4} << bucket_bits_)) {
-    // A small table costs little, and early in a stream most objects are still to come.
-    const bool early = 4 * trace_.requests.size() < trace_.requests.capacity();
-    bucket_bits_ += bucket_bits_ < 19 || early ? 2 : 1;
-  }
-  if (buckets_.size() == size_t{1} << bucket_bits_) return;
-  for (const Bucket& old : std::exchange(buckets_, FlatArray<Bucket>(size_t{1} << bucket_bits_))) {
+  while (8 * (hashed_objects_ + waiting_.size()) > 5 * (size_t{4} << bucket_bits_))
+    bucket_bits_ += bucket_bits_ < 19 ? 2 : 1;  // A small table costs little.
+  const size_t count = size_t{1} << bucket_bits_;
+  if (buckets_.size() == count) return;
+  for (const Bucket& old : std::exchange(buckets_, zeroed_on_two_cores<Bucket>(count))) {
     for (size_t lane = 0; lane < 4 && old.object_plus_one[lane] != 0; ++lane) {
       const uint64_t id = uint64_t{old.id_high[lane]} << 32 | old.id_low[lane];
       place(home_of(id, old.size_tag[lane]), id, {old.size_tag[lane], old.object_plus_one[lane]});

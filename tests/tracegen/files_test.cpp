@@ -95,6 +95,18 @@ TEST_CASE("objects are numbered as a map of ids and sizes would number them") {
   CHECK((trace.requests == expected));
 }
 
+TEST_CASE("objects keep their numbers while their table grows to many megabytes") {
+  constexpr uint64_t objects = 700'000;
+  TraceBuilder builder("t", Times::drop);
+  FlatArray<ObjectId> expected;
+  for (uint64_t i = 0; i < 2 * objects; ++i) {
+    const Request request{0, (i % objects) << 40, 1};
+    builder.add({&request, 1});
+    expected.push_back(i % objects);
+  }
+  CHECK((std::move(builder).finish().requests == expected));
+}
+
 TEST_CASE("a first row that lacks a cell is not taken for a title") {
   const Scratch scratch;
   CHECK_THROWS_WITH(requests_in(scratch.write("bad.csv", ",7,5\n2,8,5\n")), Contains("line 1"));
