@@ -104,7 +104,8 @@ TEST_CASE("objects keep their numbers while their table grows to many megabytes"
     builder.add({&request, 1});
     expected.push_back(i % objects);
   }
-  CHECK((std::move(builder).finish().requests == expected));
+  const Trace trace = std::move(builder).finish();
+  CHECK((trace.requests == expected));
 }
 
 TEST_CASE("a first row that lacks a cell is not taken for a title") {
